@@ -1,13 +1,54 @@
+# make, make install, make installcheck and make clean work as in any PGXS extension.
+#
+# These install the Debian packages that they lack, and never use the machine's own cluster:
+#   make demo
+#   make test [SUITES=unit,regress,pgtap,tap]
+#   make bench [DATA=folder] [TABLES=a,b]
+#   make lint [LINTERS=format,compiler,tidy,shell,python,perl]
+
+# DATA means a folder to `make bench` and the install scripts to PGXS.
+export BENCH_DATA := $(DATA)
+
 MODULE_big = entropydb
 EXTENSION = entropydb
 PGFILEDESC = "entropydb - approximate answers from maximum-entropy summaries"
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c)))
-DATA = $(wildcard sql/entropydb--*.sql)
-REGRESS = $(sort $(basename $(notdir $(wildcard expected/*.out))))
+override DATA = $(wildcard sql/entropydb--*.sql)
 PG_CPPFLAGS = -I$(srcdir)/src
+SHLIB_LINK = -lm
+EXTRA_CLEAN = build
 
+REGRESS = $(sort $(basename $(notdir $(filter-out $(DATA),$(wildcard sql/*.sql)))))
+REGRESS_OPTS = --load-extension=entropydb --encoding=UTF8 --no-locale
+
+SCRIPTED_GOALS = demo test bench lint
+
+# The scripted goals must work before PGXS is there, since they are what installs it.
+ifneq ($(filter-out $(SCRIPTED_GOALS),$(or $(MAKECMDGOALS),all)),)
 PG_CONFIG ?= pg_config
-PGXS := $(shell $(PG_CONFIG) --pgxs)
+PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
+ifeq ($(PGXS),)
+$(error $(PG_CONFIG) does not lead to PGXS: install postgresql-server-dev-15, or set PG_CONFIG)
+endif
 include $(PGXS)
 
-$(OBJS): $(wildcard src/*.h src/*/*.h)
+$(OBJS) $(OBJS:.o=.bc): $(wildcard src/*.h src/*/*.h) Makefile
+endif
+
+.PHONY: $(SCRIPTED_GOALS)
+
+demo:
+	@scripts/install-packages $@
+	@scripts/demo
+
+test:
+	@scripts/install-packages $@
+	@scripts/test $(SUITES)
+
+bench:
+	@scripts/install-packages $@
+	@exec scripts/bench $${BENCH_DATA:+--data "$$BENCH_DATA"} $${TABLES:+--tables "$$TABLES"}
+
+lint:
+	@scripts/install-packages $@
+	@scripts/lint $(LINTERS)

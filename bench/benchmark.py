@@ -1,0 +1,38 @@
+"""What a benchmark consists of, wherever its data comes from."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from bench.database import Database, identifier
+
+SEED = 1
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    table: str
+    budget: str
+    columns: tuple[str, ...]
+
+    def budget_bytes(self, database: Database) -> int:
+        return int(database.value(database.bind("SELECT pg_size_bytes(%s)", self.budget)))
+
+    def row_count(self, database: Database) -> int:
+        return int(database.value(f"SELECT count(*) FROM {identifier(self.table)}"))
+
+
+@dataclass(frozen=True)
+class Query:
+    predicate: str
+    true_count: int
+
+
+class Dataset(Protocol):
+    description: str
+    benchmarks: list[Benchmark]
+
+    def load(self, database: Database, benchmarks: list[Benchmark]) -> None:
+        """Creates and fills the tables that these benchmarks need."""
+
+    def range_queries(self, database: Database, benchmark: Benchmark) -> list[Query]:
+        """Conjunctions over the benchmark's columns, with their true counts."""

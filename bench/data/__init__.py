@@ -1,0 +1,1 @@
+"""Where tables and workloads come from: a folder, or a seeded generator."""

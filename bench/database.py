@@ -1,0 +1,65 @@
+"""A connection that times statements as a client sees them."""
+
+import statistics
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+import psycopg2
+
+Row = tuple[Any, ...]
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def identifiers(names: Iterable[str]) -> str:
+    return ", ".join(identifier(name) for name in names)
+
+
+class Database:
+    """The database that the PG* environment variables name, in autocommit mode."""
+
+    def __init__(self) -> None:
+        connection: Any = psycopg2.connect("")
+        connection.autocommit = True
+        self._cursor = connection.cursor()
+
+    def bind(self, sql: str, *parameters: object) -> str:
+        """Replaces each %s with a parameter, written as a SQL literal."""
+        return str(self._cursor.mogrify(sql, parameters).decode())
+
+    def run(self, sql: str) -> list[Row]:
+        self._cursor.execute(sql)
+        return list(self._cursor.fetchall()) if self._cursor.description else []
+
+    def value(self, sql: str) -> Any:
+        return self.run(sql)[0][0]
+
+    def timed(self, sql: str) -> tuple[list[Row], float]:
+        """The rows, and the seconds from sending the statement to holding them."""
+        start = time.perf_counter()
+        rows = self.run(sql)
+        return rows, time.perf_counter() - start
+
+    def median_seconds(self, sql: str, repeats: int, undo: str | None = None) -> float:
+        """Times a statement. `undo` runs between repeats, so the last one's effect stays."""
+        seconds = []
+        for repeat in range(repeats):
+            if undo and repeat > 0:
+                self.run(undo)
+            seconds.append(self.timed(sql)[1])
+        return statistics.median(seconds)
+
+    def copy_csv(self, table: str, source: IO[bytes]) -> None:
+        self._cursor.copy_expert(
+            f"COPY {identifier(table)} FROM STDIN (FORMAT csv, HEADER)", source
+        )
+
+    @contextmanager
+    def setting(self, name: str, value: str) -> Iterator[None]:
+        self.run(self.bind(f"SET {name} = %s", value))
+        yield
+        self.run(f"RESET {name}")

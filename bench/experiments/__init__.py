@@ -1,0 +1,1 @@
+"""Each experiment measures one benchmark, prints its figures and returns its targets."""

@@ -1,0 +1,1 @@
+"""Ways to answer a count, each behind the interface in method.py."""

@@ -1,0 +1,33 @@
+# shellcheck shell=bash
+# Sourced first by every script: strict mode, paths and messages.
+# shellcheck disable=SC2034  # The variables are for the scripts that source this file.
+
+set -euo pipefail
+
+root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/../.." && pwd)
+build=$root/build
+postgres_major=15
+
+# Debian's pg_config on the PATH belongs to the newest version installed, not to ours.
+pg_config=${PG_CONFIG:-/usr/lib/postgresql/$postgres_major/bin/pg_config}
+if [[ -z ${PG_CONFIG:-} && ! -x $pg_config ]]; then
+    pg_config=pg_config
+fi
+
+# Callbacks have fixed signatures, so unused parameters are normal in an extension.
+c_warnings=(-Wall -Wextra -Wno-unused-parameter -Werror)
+
+# A make that a script starts must not inherit the variables of the make that started it.
+unset MAKEFLAGS MFLAGS MAKELEVEL MAKEOVERRIDES
+
+# A pattern that matches no file stands for no file.
+shopt -s nullglob
+
+say() {
+    printf '%s\n' "$*" >&2
+}
+
+die() {
+    say "${0##*/}: $*"
+    exit 1
+}

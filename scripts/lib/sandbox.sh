@@ -1,0 +1,68 @@
+# shellcheck shell=bash
+# A temporary directory with a private copy of PostgreSQL that has the extension installed.
+# shellcheck disable=SC2034,SC2154  # Variables are shared with common.sh and the caller.
+
+sandbox=
+
+# The prefix of a command that PostgreSQL would refuse to run as root.
+unprivileged=(setpriv)
+if ((EUID == 0)); then
+    unprivileged+=(--reuid=nobody --regid="$(id -g nobody)" --clear-groups)
+fi
+
+# No variable of the user's may lead a client to another server, or change a test's output.
+forget_postgres_environment() {
+    local name
+
+    for name in "${!PG@}"; do
+        [[ $name == PG_CONFIG || $name == PG_TEST_TIMEOUT_DEFAULT ]] || unset "$name"
+    done
+    export PSQLRC=/dev/null
+}
+
+# PostgreSQL finds its libraries and shared files relative to its executable, so a copy that
+# keeps the layout uses its own extension directory.
+copy_installation() {
+    local option directory
+
+    for option in --bindir --pkglibdir --sharedir; do
+        directory=$("$pg_config" "$option")
+        mkdir -p "$1$directory"
+        cp -R "$directory/." "$1$directory"
+    done
+    # Files of an installed version would otherwise stand in for ones missing from this build.
+    find "$1" -name 'entropydb*' -prune -exec rm -r {} +
+}
+
+# Sets $sandbox; $scratch, which belongs to the unprivileged user; and $staged, the prefix
+# of the copy. Puts the copy's programs first on the PATH.
+create_sandbox() {
+    local user_umask bindir
+
+    forget_postgres_environment
+    "$root/scripts/build-extension"
+    sandbox=$(mktemp -d --tmpdir entropydb.XXXXXX)
+    sandbox=$(realpath "$sandbox")
+    staged=$sandbox/install
+    scratch=$sandbox/run
+    bindir=$staged$("$pg_config" --bindir)
+
+    user_umask=$(umask)
+    umask 022
+    copy_installation "$staged"
+    "$root/scripts/build-extension" install DESTDIR="$staged"
+    umask "$user_umask"
+
+    mkdir -m 700 "$scratch"
+    if ((EUID == 0)); then
+        chmod 755 "$sandbox"
+        chown nobody: "$scratch"
+    fi
+    "${unprivileged[@]}" test -x "$bindir/postgres" ||
+        die "the server's user cannot run programs in ${sandbox%/*}: set TMPDIR to another place"
+    PATH=$bindir:$PATH
+}
+
+remove_sandbox() {
+    [[ -z $sandbox ]] || rm -rf "$sandbox"
+}
