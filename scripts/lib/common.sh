@@ -31,3 +31,11 @@ die() {
     say "${0##*/}: $*"
     exit 1
 }
+
+# Ends a test suite that is given no files.
+require_tests() {
+    if (($# == 0)); then
+        say "This suite has no tests."
+        exit 0
+    fi
+}

@@ -19,13 +19,16 @@ exit_on_signals() {
 # Runs a program and returns its status. Bash holds signals back until a foreground command
 # ends, so this one runs in the background and has them passed on. Ctrl-C reaches it from the
 # terminal, and it alone decides what that means: psql only cancels its query.
+# Afterwards $interrupted holds the exit status for the last signal, if one came.
+# shellcheck disable=SC2034
 run_child() {
     local child status signalled=yes
 
+    interrupted=
     env --default-signal=INT,QUIT -- "$@" <&0 &
     child=$!
-    trap 'signalled=yes' INT
-    trap 'signalled=yes; kill -TERM "$child" 2>/dev/null || true' HUP TERM
+    trap 'signalled=yes interrupted=130' INT
+    trap 'signalled=yes interrupted=143; kill -TERM "$child" 2>/dev/null || true' HUP TERM
     while [[ $signalled ]]; do
         signalled=
         status=0
