@@ -19,21 +19,20 @@ exit_on_signals() {
 # Runs a program and returns its status. Bash holds signals back until a foreground command
 # ends, so this one runs in the background and has them passed on. Ctrl-C reaches it from the
 # terminal, and it alone decides what that means: psql only cancels its query.
-# Afterwards $interrupted holds the exit status for the last signal, if one came.
-# shellcheck disable=SC2034
+# If a signal came, $interrupted and the status say which.
 run_child() {
-    local child status signalled=yes
+    local child status=0
 
     interrupted=
     env --default-signal=INT,QUIT -- "$@" <&0 &
     child=$!
-    trap 'signalled=yes interrupted=130' INT
-    trap 'signalled=yes interrupted=143; kill -TERM "$child" 2>/dev/null || true' HUP TERM
-    while [[ $signalled ]]; do
-        signalled=
-        status=0
-        wait "$child" || status=$?
+    trap 'interrupted=130' INT
+    trap 'interrupted=143; kill -TERM "$child" 2>/dev/null || true' HUP TERM
+    wait "$child" || status=$?
+    # A second `wait` can hang: bash may lose track of a child that ends as a signal arrives.
+    while [[ $interrupted ]] && kill -0 "$child" 2>/dev/null; do
+        sleep 0.1 || true
     done
     exit_on_signals
-    return "$status"
+    return "${interrupted:-$status}"
 }
