@@ -1,0 +1,75 @@
+# What the tests with real servers share.
+package Server;
+
+use strict;
+use warnings;
+
+use Exporter qw(import);
+use IPC::Run;
+use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
+
+our @EXPORT_OK = qw(start_server sql start_psql finish_psql wait_until);
+
+# Starts a server whose database "postgres" has the extension, and nothing preloaded.
+sub start_server
+{
+	my ($name, @settings) = @_;
+	my $node = PostgreSQL::Test::Cluster->new($name);
+
+	$node->init(extra => ['--encoding=UTF8']);
+	$node->append_conf('postgresql.conf', join "\n", 'autovacuum = off', @settings);
+	$node->start;
+	sql($node, 'CREATE EXTENSION entropydb');
+	return $node;
+}
+
+sub sql
+{
+	my ($node, $statements) = @_;
+
+	return $node->safe_psql('postgres', $statements);
+}
+
+# Runs each statement in turn, past any error, while the caller goes on.
+sub start_psql
+{
+	my ($node, $application, @statements) = @_;
+	my $psql = { out => '', err => '' };
+	my $target = $node->connstr('postgres') . " application_name=$application";
+
+	$psql->{harness} = IPC::Run::start(
+		[ 'psql', '-XAtq', '-d', $target, map { ('-c', $_) } @statements ],
+		'<', \undef, '>', \$psql->{out}, '2>', \$psql->{err},
+		IPC::Run::timeout($PostgreSQL::Test::Utils::timeout_default));
+	return $psql;
+}
+
+# Returns its output and its messages.
+sub finish_psql
+{
+	my ($psql) = @_;
+
+	$psql->{harness}->finish;
+	chomp $psql->{out};
+	return ($psql->{out}, $psql->{err});
+}
+
+# Polls inside the server, which misses less than a new connection for each look.
+sub wait_until
+{
+	my ($node, $condition) = @_;
+
+	return sql(
+		$node, qq{
+		SET statement_timeout = '${PostgreSQL::Test::Utils::timeout_default}s';
+		DO \$\$
+		BEGIN
+			WHILE ($condition) IS NOT TRUE LOOP
+				PERFORM pg_sleep(0.005), pg_stat_clear_snapshot();
+			END LOOP;
+		END
+		\$\$});
+}
+
+1;
