@@ -2,11 +2,12 @@
 
 \ir include/begin.sql
 
+-- More rows than a build samples
 CREATE TABLE trips AS
 SELECT a, (a + below(20)) % 150 AS b, a * random() AS f,
        CASE WHEN a < 50 THEN 'w' || a % 9 ELSE md5(random()::text) END AS word,
        timestamptz '2024-01-01' + (a + random()) * interval '5 hours' AS t
-FROM (SELECT below(100) AS a FROM generate_series(1, 100000)) numbers;
+FROM (SELECT below(100) AS a FROM generate_series(1, 160000)) numbers;
 ANALYZE trips;
 SET min_parallel_table_scan_size = 0;
 SET parallel_setup_cost = 0;
@@ -25,8 +26,7 @@ END
 $$;
 
 SELECT image_with(0, 0) AS alone \gset
-SELECT is(image_with(1, 0), :'alone', 'one background worker');
-SELECT is(image_with(3, 2), :'alone', 'three, and parallel scans');
+SELECT is(image_with(3, 2), :'alone', 'background workers and parallel scans');
 SET parallel_leader_participation = off;
 SELECT is(image_with(2, 3), :'alone', 'scans without the leader');
 

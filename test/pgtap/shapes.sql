@@ -2,6 +2,8 @@
 
 \ir include/begin.sql
 
+RESET entropydb.max_workers;
+
 CREATE TABLE empty (n integer, word text, t timestamptz);
 CALL summarize('empty');
 SELECT counts_exactly('empty', 'an empty table', 'true', 'n = 1', 'n IS NULL', $$word LIKE 'a%' OR t < now()$$);

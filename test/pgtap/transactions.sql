@@ -3,6 +3,7 @@
 \ir include/begin.sql
 
 -- pgTAP's own count of tests is rolled back with a savepoint, so answers are kept in psql.
+RESET entropydb.max_workers;
 CREATE TABLE log AS SELECT n % 5 AS k FROM generate_series(1, 100) n;
 
 SAVEPOINT attempt;

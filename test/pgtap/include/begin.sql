@@ -4,6 +4,10 @@
 BEGIN;
 SET client_min_messages = warning;
 SET jit = off;
+
+-- Hundreds of tiny builds would spend their time starting workers.
+SET entropydb.max_workers = 0;
+
 SET timezone = 'UTC';
 SELECT no_plan();
 DO $$ BEGIN PERFORM setseed(0.25); END $$;
