@@ -1,0 +1,310 @@
+/*
+ * search.c
+ *	  Choosing the cliques whose cells tell the most for their bytes.
+ *
+ * The steps of all ladders enter the tree one at a time.  Each gets the
+ * separator that leaves the least doubt plus a price for each byte.  The price
+ * is adjusted until the tree is a little over the budget: sizes are only
+ * estimates here, and trim.c cuts to the exact size once the counts are known.
+ */
+#include "model/search.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* Sizes, as multiples of the budget: those to aim between, and the most to accept */
+#define MIN_FILL 1.0
+#define AIMED_FILL 1.1
+#define MAX_FILL 1.25
+#define MAX_TRIMMABLE_FILL 1.5
+
+/* Prices are in bits of doubt for the whole budget. */
+#define FIRST_PRICE 0.5
+#define MAX_PRICES 6
+#define MAX_PRICE_FALL 0.03
+#define CLOSE_PRICES 1.3
+
+/* A change that tells less than this, in bits for each row, is not worth a visit. */
+#define MIN_GAIN 1e-6
+
+/* A cell can be stored in a bit or two, but takes dozens of bytes once it is loaded. */
+#define MAX_CELLS(budget) (400000 + (budget))
+
+/* Groups of unordered values mean little, so those ladders are climbed sooner. */
+#define UNRANGED_PACE 0.3
+
+/*
+ * A byte costs this much more in a clique that takes the whole budget.  Without
+ * it one clique takes all, since a sparse clique's further cells come cheap.
+ */
+static const double surcharges[EDB_SEARCH_STRATEGIES] = {1, 6};
+
+typedef struct Step
+{
+	int attribute;
+	int grouping;
+	double rank; /* lower ranks enter first */
+} Step;
+
+typedef struct Search
+{
+	const EdbSchema *schema;
+	EdbProfiler *profiler;
+	double budget;
+	double surcharge;
+	int nsteps;
+	Step *steps;
+} Search;
+
+typedef struct Candidate
+{
+	EdbClique clique;
+	double doubt;
+	double fill;
+} Candidate;
+
+typedef struct Outcome
+{
+	EdbTree tree;
+	double price;
+	double doubt;
+	double fill;
+	double *step_fills;
+} Outcome;
+
+/* The clique "base", with one attribute of its separator at another grouping */
+static Candidate
+vary(const Search *search, const EdbClique *base, int attribute, int grouping)
+{
+	EdbClique clique = attribute == base->attribute
+						   ? *base
+						   : edb_clique_with(*base, attribute, grouping);
+	EdbProfile separator =
+		edb_sample_profile(search->profiler, &base->separator, attribute,
+						   clique.separator.grouping[attribute]);
+	EdbProfile scope = edb_sample_profile(search->profiler, &base->scope, attribute,
+										  clique.scope.grouping[attribute]);
+	EdbAppraisal appraisal = edb_appraise(search->schema, &clique, &separator, &scope);
+
+	return (Candidate){clique, appraisal.doubt,
+					   EDB_MAX(appraisal.bytes / search->budget,
+							   scope.cells / MAX_CELLS(search->budget))};
+}
+
+static double
+cost(const Search *search, const Candidate *candidate, double price)
+{
+	return price * candidate->fill * (1 + search->surcharge * candidate->fill);
+}
+
+/* For each attribute, the groupings that a separator could take on in this tree */
+static void
+find_offers(const EdbSchema *schema, const EdbTree *tree, const EdbScope *separator,
+			uint32_t *offers)
+{
+	for (int c = 1; c < tree->ncliques; c++)
+	{
+		const EdbScope *scope = &tree->cliques[c].scope;
+
+		if (!edb_scope_covers(schema, scope, separator))
+			continue;
+		for (int a = 0; a < schema->nattributes; a++)
+		{
+			if (scope->grouping[a] != 0)
+				offers[a] |=
+					schema->attributes[a].groupings[scope->grouping[a]].determines;
+		}
+	}
+}
+
+static bool
+can_refine(const EdbSchema *schema, const EdbClique *clique, int a, int grouping)
+{
+	const EdbAttribute *attribute = &schema->attributes[a];
+	int current = clique->scope.grouping[a];
+	EdbClique refined = edb_clique_with(*clique, a, grouping);
+
+	return a != clique->attribute && edb_determines(attribute, grouping, current) &&
+		   attribute->groupings[grouping].ngroups >
+			   attribute->groupings[current].ngroups &&
+		   edb_scope_bits(schema, &refined.scope) <= EDB_KEY_BITS;
+}
+
+/* Makes the best refinement of one attribute of the separator, if any pays. */
+static bool
+refine(const Search *search, const EdbTree *tree, double price, Candidate *current)
+{
+	const EdbSchema *schema = search->schema;
+	uint32_t offers[EDB_MAX_ATTRIBUTES] = {0};
+	Candidate best = *current;
+	double best_gain = MIN_GAIN;
+
+	find_offers(schema, tree, &current->clique.separator, offers);
+	for (int a = 0; a < schema->nattributes; a++)
+	{
+		for (int g = 1; g < schema->attributes[a].ngroupings; g++)
+		{
+			Candidate next;
+			double told;
+			double paid;
+
+			if (!(offers[a] >> g & 1) || !can_refine(schema, &current->clique, a, g))
+				continue;
+			next = vary(search, &current->clique, a, g);
+			told = current->doubt - next.doubt;
+			paid = cost(search, &next, price) - cost(search, current, price);
+			if (told - paid > best_gain)
+			{
+				best = next;
+				best_gain = told - paid;
+			}
+
+			/* After a step that is far from paying, finer ones are not worth a pass. */
+			if (paid > 2 * told + 0.01 * current->doubt)
+				g = EDB_MAX(g, schema->attributes[a].finest);
+		}
+	}
+	*current = best;
+	return best_gain > MIN_GAIN;
+}
+
+static Candidate
+choose_clique(const Search *search, const EdbTree *tree, const Step *step, double price)
+{
+	EdbClique alone = {.attribute = step->attribute};
+	Candidate best;
+
+	alone.separator.grouping[step->attribute] = (uint8_t) (step->grouping - 1);
+	alone.scope.grouping[step->attribute] = (uint8_t) step->grouping;
+	best = vary(search, &alone, step->attribute, step->grouping);
+	while (refine(search, tree, price, &best))
+		continue;
+	return best;
+}
+
+/* Raises the price for one step until it takes no more than some share of the budget. */
+static Candidate
+choose_within(const Search *search, const EdbTree *tree, const Step *step, double price,
+			  double fill)
+{
+	Candidate chosen = choose_clique(search, tree, step, price);
+
+	for (int doublings = 1; doublings < MAX_PRICES && chosen.fill > fill; doublings++)
+		chosen = choose_clique(search, tree, step, ldexp(price, doublings));
+	return chosen;
+}
+
+/*
+ * The size can jump from well under the budget to well over it at one price.
+ * Given the tree that is under, each step leaves the later ones what they took
+ * there, and so the result lands in between.
+ */
+static Outcome
+grow_tree(const Search *search, double price, const Outcome *under)
+{
+	Outcome outcome = {.tree = edb_tree_create(search->schema),
+					   .price = price,
+					   .step_fills = edb_alloc(search->nsteps, sizeof(double))};
+	double spare = under ? AIMED_FILL - under->fill : INFINITY;
+
+	for (int s = 0; s < search->nsteps; s++)
+	{
+		const Step *step = &search->steps[s];
+		double due = under ? under->step_fills[s] : 0;
+		Candidate chosen =
+			choose_within(search, &outcome.tree, step, price, due + EDB_MAX(spare, 0));
+
+		edb_tree_add(&outcome.tree, &chosen.clique.separator, step->attribute,
+					 step->grouping);
+		spare -= chosen.fill - due;
+		outcome.step_fills[s] = chosen.fill;
+		outcome.doubt += chosen.doubt;
+		outcome.fill += chosen.fill;
+		edb_note_progress(1.0 / (MAX_PRICES * search->nsteps));
+	}
+	return outcome;
+}
+
+static int
+compare_steps(const void *left, const void *right)
+{
+	const Step *a = left;
+	const Step *b = right;
+
+	if (a->rank != b->rank)
+		return a->rank < b->rank ? -1 : 1;
+	return a->attribute - b->attribute;
+}
+
+/* Coarse steps go first, so that the fine ones have something to hang on. */
+static void
+order_steps(Search *search)
+{
+	const EdbSchema *schema = search->schema;
+
+	search->steps =
+		edb_alloc((size_t) schema->nattributes * EDB_MAX_GROUPINGS, sizeof(Step));
+	for (int a = 0; a < schema->nattributes; a++)
+	{
+		for (int g = 1; g <= schema->attributes[a].finest; g++)
+			search->steps[search->nsteps++] =
+				(Step){a, g, g * (schema->attributes[a].ranged ? 1 : UNRANGED_PACE)};
+	}
+	qsort(search->steps, search->nsteps, sizeof(Step), compare_steps);
+}
+
+/* Trimming is a worse way to save bytes than searching at a higher price. */
+static void
+consider(EdbProposal *best, const Outcome *outcome)
+{
+	double excess = EDB_MAX(outcome->fill - 1, 0);
+	double doubt = outcome->doubt + outcome->price * excess * outcome->fill;
+
+	if (outcome->fill <= MAX_TRIMMABLE_FILL && doubt < best->doubt)
+		*best = (EdbProposal){outcome->tree, doubt};
+}
+
+static void
+try_prices(const Search *search, EdbProposal *best)
+{
+	Outcome under = {0}; /* at the lowest price that has left bytes over */
+	double too_low = 0;
+	double price = FIRST_PRICE;
+
+	for (int attempt = 1; attempt <= MAX_PRICES; attempt++)
+	{
+		bool settle = too_low > 0 && under.price > 0 &&
+					  (attempt == MAX_PRICES || under.price < CLOSE_PRICES * too_low);
+		Outcome outcome =
+			settle ? grow_tree(search, too_low, &under) : grow_tree(search, price, NULL);
+
+		consider(best, &outcome);
+		if (settle || (outcome.fill >= MIN_FILL && outcome.fill <= MAX_FILL))
+			return;
+		if (outcome.fill > MAX_FILL)
+			too_low = price;
+		else
+			under = outcome;
+		if (too_low > 0 && under.price > 0)
+			price = sqrt(too_low * under.price);
+		else
+			price *= EDB_MAX(outcome.fill / AIMED_FILL, MAX_PRICE_FALL);
+	}
+}
+
+/* If nothing fits, the proposal is the 1D statistics alone, with infinite doubt. */
+EdbProposal
+edb_search(const EdbSchema *schema, const EdbSample *sample, double budget, int strategy)
+{
+	Search search = {
+		.schema = schema, .budget = budget, .surcharge = surcharges[strategy]};
+	EdbProposal best = {edb_independent_tree(schema), INFINITY};
+
+	if (sample->nrows > 0)
+	{
+		search.profiler = edb_profiler_create(schema, sample);
+		order_steps(&search);
+		try_prices(&search, &best);
+	}
+	return best;
+}
