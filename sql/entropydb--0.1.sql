@@ -1,0 +1,188 @@
+\echo Use "CREATE EXTENSION entropydb" to load this file. \quit
+
+-- The catalog.  Nobody is granted its tables: the functions and views below
+-- check the rights on each summary's source instead.
+
+CREATE SCHEMA entropydb_catalog;
+GRANT USAGE ON SCHEMA entropydb_catalog TO PUBLIC;
+
+CREATE TABLE entropydb_catalog.summaries (
+    name text COLLATE "C" PRIMARY KEY,
+    source regclass NOT NULL,
+    budget bigint NOT NULL,         -- 0 for the default
+    time_zone text NOT NULL,        -- that buckets of timestamptz follow
+    fault text,                     -- why the summary is invalid
+    rows bigint NOT NULL,
+    bytes bigint NOT NULL,
+    statistics bigint NOT NULL,
+    built_at timestamptz NOT NULL,
+    scan_ms float8 NOT NULL,
+    solve_ms float8 NOT NULL,
+    sweeps integer NOT NULL,
+    max_error float8 NOT NULL,
+    workers integer NOT NULL,
+    image bytea NOT NULL            -- format version, checksum, buckets, variables
+);
+
+-- The image is as dense as it gets.
+ALTER TABLE entropydb_catalog.summaries ALTER image SET STORAGE EXTERNAL;
+
+CREATE TABLE entropydb_catalog.columns (
+    summary text COLLATE "C",
+    number smallint,
+    name text NOT NULL,
+    expression text,                -- NULL for a plain column,
+    inputs text[],                  -- as are the columns that it reads
+    type regtype NOT NULL,
+    typmod integer NOT NULL,
+    request jsonb,                  -- from the "buckets" argument
+    buckets integer NOT NULL,
+    exact boolean NOT NULL,
+    resolution text NOT NULL,
+    PRIMARY KEY (summary, number)
+);
+
+SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.summaries', '');
+SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.columns', '');
+
+-- Default privileges must not open them.
+DO $$
+DECLARE
+    grantee text;
+BEGIN
+    FOR grantee IN
+        SELECT DISTINCT CASE acl.grantee WHEN 0 THEN 'PUBLIC' ELSE acl.grantee::regrole::text END
+        FROM pg_catalog.pg_class c, pg_catalog.aclexplode(c.relacl) acl
+        WHERE c.relnamespace = 'entropydb_catalog'::regnamespace::oid AND acl.grantee <> c.relowner
+    LOOP
+        EXECUTE 'REVOKE ALL ON ALL TABLES IN SCHEMA entropydb_catalog FROM ' || grantee;
+    END LOOP;
+END
+$$;
+
+CREATE FUNCTION entropydb_catalog.edb_catalog_changed() RETURNS trigger
+    AS 'MODULE_PATHNAME' LANGUAGE C;
+CREATE TRIGGER changed AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE
+    ON entropydb_catalog.summaries EXECUTE FUNCTION entropydb_catalog.edb_catalog_changed();
+
+CREATE FUNCTION entropydb_catalog.edb_follow_drop() RETURNS event_trigger
+    AS 'MODULE_PATHNAME' LANGUAGE C;
+CREATE EVENT TRIGGER entropydb_follow_drop ON sql_drop
+    EXECUTE FUNCTION entropydb_catalog.edb_follow_drop();
+ALTER EVENT TRIGGER entropydb_follow_drop ENABLE ALWAYS;
+
+CREATE FUNCTION entropydb_catalog.edb_follow_alter() RETURNS event_trigger
+    AS 'MODULE_PATHNAME' LANGUAGE C;
+CREATE EVENT TRIGGER entropydb_follow_alter ON ddl_command_end
+    WHEN TAG IN ('ALTER TABLE', 'ALTER VIEW', 'ALTER MATERIALIZED VIEW',
+                 'ALTER FOREIGN TABLE', 'ALTER TYPE')
+    EXECUTE FUNCTION entropydb_catalog.edb_follow_alter();
+ALTER EVENT TRIGGER entropydb_follow_alter ENABLE ALWAYS;
+
+-- The aggregate that a build scans with.  The cost makes its plans parallel.
+
+CREATE FUNCTION entropydb_catalog.edb_scan_row(bytea, bytea, tid, VARIADIC "any") RETURNS bytea
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE COST 20;
+CREATE FUNCTION entropydb_catalog.edb_scan_combine(bytea, bytea) RETURNS bytea
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE COST 1000;
+REVOKE ALL ON FUNCTION entropydb_catalog.edb_scan_row, entropydb_catalog.edb_scan_combine
+    FROM PUBLIC;
+
+CREATE AGGREGATE entropydb_catalog.edb_scan(specification bytea, place tid, VARIADIC "any") (
+    sfunc = entropydb_catalog.edb_scan_row,
+    combinefunc = entropydb_catalog.edb_scan_combine,
+    stype = bytea,
+    parallel = safe
+);
+
+-- Making summaries
+
+CREATE FUNCTION create_summary(name text, source regclass,
+                               columns text[] DEFAULT NULL,
+                               budget text DEFAULT NULL,
+                               buckets jsonb DEFAULT NULL,
+                               statistics text[] DEFAULT NULL,
+                               options jsonb DEFAULT NULL,
+                               maintain text DEFAULT 'manual',
+                               wait boolean DEFAULT true) RETURNS text
+    AS 'MODULE_PATHNAME', 'edb_create_summary' LANGUAGE C;
+COMMENT ON FUNCTION create_summary IS 'summarize a table or view';
+
+CREATE FUNCTION refresh_summary(name text, rebuild boolean DEFAULT false,
+                                wait boolean DEFAULT true) RETURNS text
+    AS 'MODULE_PATHNAME', 'edb_refresh_summary' LANGUAGE C;
+COMMENT ON FUNCTION refresh_summary IS 'bring a summary up to date with its source';
+
+CREATE FUNCTION drop_summary(name text, if_exists boolean DEFAULT false) RETURNS void
+    AS 'MODULE_PATHNAME', 'edb_drop_summary' LANGUAGE C;
+COMMENT ON FUNCTION drop_summary IS 'remove a summary';
+
+-- Asking.  A predicate may call functions that a parallel worker must not.
+
+CREATE FUNCTION edb_estimate(summary text, predicate text DEFAULT 'true') RETURNS float8
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 1000;
+COMMENT ON FUNCTION edb_estimate(text, text) IS 'expected number of rows that match a predicate';
+
+CREATE FUNCTION edb_estimate(summary text, predicate text, VARIADIC "any") RETURNS float8
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED COST 1000;
+COMMENT ON FUNCTION edb_estimate(text, text, "any")
+    IS 'expected number of rows that match a predicate with parameters $1, $2, ...';
+
+CREATE FUNCTION edb_group_by(summary text, group_by text[], predicate text DEFAULT 'true',
+                             min_estimate float8 DEFAULT 0.5)
+    RETURNS TABLE (keys text[], estimate float8)
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 10000;
+COMMENT ON FUNCTION edb_group_by IS 'expected number of rows in each group';
+
+-- Views
+
+CREATE FUNCTION entropydb_catalog.edb_may_read(source regclass, columns text[]) RETURNS boolean
+    AS 'MODULE_PATHNAME', 'edb_may_read_columns' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED;
+
+CREATE FUNCTION entropydb_catalog.edb_variables(summary text)
+    RETURNS TABLE (columns text[], predicate text, target float8, expected float8, alpha float8)
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED;
+
+CREATE VIEW edb_summaries WITH (security_barrier) AS
+SELECT s.name COLLATE "default" AS name,
+       s.source,
+       r.relowner::regrole AS owner,
+       ARRAY(SELECT c.name FROM entropydb_catalog.columns c
+             WHERE c.summary = s.name ORDER BY c.number) AS columns,
+       CASE WHEN s.fault IS NULL THEN 'ready' ELSE 'invalid' END AS state,
+       s.fault AS message,
+       s.rows, s.bytes, s.statistics, s.built_at, s.scan_ms, s.solve_ms,
+       s.sweeps, s.max_error, s.workers,
+       'manual'::text AS maintain,
+       NULL::bigint AS changed_rows
+FROM entropydb_catalog.summaries s
+JOIN pg_catalog.pg_class r ON r.oid = s.source::oid
+WHERE pg_catalog.pg_has_role(r.relowner, 'USAGE')
+   OR entropydb_catalog.edb_may_read(s.source, '{}');
+COMMENT ON VIEW edb_summaries IS 'the summaries that the current role owns or may ask';
+
+CREATE VIEW edb_columns WITH (security_barrier) AS
+SELECT c.summary COLLATE "default" AS summary,
+       c.name,
+       pg_catalog.format_type(c.type, c.typmod) AS type,
+       c.buckets, c.exact, c.resolution
+FROM entropydb_catalog.columns c
+JOIN entropydb_catalog.summaries s ON s.name = c.summary
+WHERE entropydb_catalog.edb_may_read(s.source, coalesce(c.inputs, ARRAY[c.name]))
+ORDER BY c.summary, c.number;
+COMMENT ON VIEW edb_columns IS 'how each summarized column is kept';
+
+-- In the select list, the function's rows stream instead of being stored first.
+CREATE VIEW edb_statistics AS
+SELECT listed.summary COLLATE "default" AS summary, (listed.variable).*
+FROM (SELECT s.name AS summary, entropydb_catalog.edb_variables(s.name) AS variable
+      FROM entropydb_catalog.summaries s
+      WHERE s.fault IS NULL AND entropydb_catalog.edb_may_read(s.source, '{}')) listed;
+COMMENT ON VIEW edb_statistics IS 'the variables of each summary';
+
+GRANT SELECT ON edb_summaries, edb_columns, edb_statistics TO PUBLIC;
+GRANT EXECUTE ON FUNCTION
+    create_summary, refresh_summary, drop_summary, edb_estimate(text, text),
+    edb_estimate(text, text, "any"), edb_group_by, entropydb_catalog.edb_scan,
+    entropydb_catalog.edb_may_read, entropydb_catalog.edb_variables
+    TO PUBLIC;

@@ -1,0 +1,360 @@
+/*
+ * build.c
+ *	  Building a summary from its source.
+ *
+ * One scan finds the columns' values and a sample, from which buckets and
+ * statistics are chosen.  A second counts those statistics exactly.  All of
+ * it runs as the source's owner, and nothing is written here.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "access/xact.h"
+#include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
+#include "portability/instr_time.h"
+#include "storage/ipc.h"
+#include "utils/rel.h"
+#include "utils/snapmgr.h"
+#include "utils/timestamp.h"
+
+#include "build/allotment.h"
+#include "build/bucket_map.h"
+#include "build/build.h"
+#include "build/counter.h"
+#include "build/definition.h"
+#include "build/jobs.h"
+#include "build/progress.h"
+#include "build/scan.h"
+#include "catalog/image.h"
+#include "domain/calendar.h"
+#include "domain/source.h"
+#include "settings.h"
+
+#define DEFAULT_BUDGET_SHARE 0.01
+#define MIN_DEFAULT_BUDGET (64 * 1024)
+#define MAX_DEFAULT_BUDGET (1024 * 1024)
+
+/* For the size of a source that is not stored here */
+#define ASSUMED_ROW_BYTES 28
+#define ASSUMED_VALUE_BYTES 8
+
+/* A sample can miss most of a clique's cells; this bounds the memory when it has. */
+#define MAX_CELLS_PER_BYTE 16
+#define MAX_1D_CELLS (2 * EDB_MAX_ATTRIBUTES * EDB_MAX_BUCKETS)
+
+typedef struct Build
+{
+	Relation source;
+	EdbRecord *record;
+	StringInfo omissions; /* NULL if the columns were named */
+	double budget;
+	double scan_ms;
+
+	/* for each column */
+	EdbSurveyedColumn *surveyed;
+	EdbColumn *columns;
+	EdbSchema schema;
+	EdbSample sample;
+} Build;
+
+static double
+milliseconds_since(instr_time start)
+{
+	instr_time now;
+
+	INSTR_TIME_SET_CURRENT(now);
+	INSTR_TIME_SUBTRACT(now, start);
+	return INSTR_TIME_GET_MILLISEC(now);
+}
+
+static void *
+scan(Build *build, const EdbWriter *specification)
+{
+	List *expressions = NIL;
+	instr_time start;
+	ListCell *cell;
+	void *collected;
+
+	foreach(cell, build->record->columns)
+		expressions =
+			lappend(expressions, ((EdbColumnRecord *) lfirst(cell))->expression);
+	INSTR_TIME_SET_CURRENT(start);
+	collected = edb_scan_source(build->source, expressions, specification);
+	build->scan_ms += milliseconds_since(start);
+	return collected;
+}
+
+/* A column's type may have changed since the summary was last built. */
+static EdbSurveyedColumn
+resolve_column(const Build *build, EdbColumnRecord *column)
+{
+	EdbExpression expression = edb_parse_expression(build->source, column->expression);
+	EdbSurveyedColumn resolved = {.zone = edb_record_zone(build->record)};
+
+	edb_check_summarizable(expression);
+	edb_spell_column(column, build->source, expression.tree);
+	resolved.type = edb_type(column->type, exprCollation(expression.tree));
+	if (column->request != NULL)
+		resolved.request = edb_parse_bucket_request(column->request, column->name,
+													&resolved.type, resolved.zone);
+	return resolved;
+}
+
+static void
+survey_source(Build *build)
+{
+	int ncolumns = list_length(build->record->columns);
+	EdbSourceSize size = edb_source_size(build->source);
+	EdbType types[EDB_MAX_ATTRIBUTES];
+	EdbWriter specification;
+	const EdbSurvey *survey;
+
+	build->surveyed = palloc(ncolumns * sizeof(EdbSurveyedColumn));
+	for (int c = 0; c < ncolumns; c++)
+	{
+		build->surveyed[c] = resolve_column(build, list_nth(build->record->columns, c));
+		types[c] = build->surveyed[c].type;
+	}
+	specification = edb_survey_specification(ncolumns, types);
+	edb_progress_phase(EDB_PHASE_SURVEY, size.rows);
+	survey = scan(build, &specification);
+	for (int c = 0; c < ncolumns; c++)
+	{
+		build->surveyed[c].survey = survey;
+		build->surveyed[c].number = c;
+	}
+
+	if (!size.is_stored)
+		size.bytes = survey->rows * (ASSUMED_ROW_BYTES + ASSUMED_VALUE_BYTES * ncolumns);
+	build->budget = (double) build->record->budget;
+	if (build->budget == 0)
+		build->budget =
+			Max(Min(floor(DEFAULT_BUDGET_SHARE * size.bytes), MAX_DEFAULT_BUDGET),
+				MIN_DEFAULT_BUDGET);
+}
+
+/* What the budget leaves for the stored image */
+static double
+image_budget(const Build *build)
+{
+	return build->budget - (double) edb_record_bytes(build->record) - EDB_IMAGE_OVERHEAD;
+}
+
+/* An identifier or free text: all that a summary could say is whether it is NULL. */
+static bool
+is_nearly_unique(const EdbSurveyedColumn *surveyed, const EdbColumn *column)
+{
+	const EdbSurvey *survey = surveyed->survey;
+
+	return column->kind == EDB_COMMON_VALUES && column->nvalues == 0 &&
+		   2 * column->rest_distinct >
+			   survey->rows - survey->columns[surveyed->number].nulls;
+}
+
+/* Returns whether any column went; the last one stays. */
+static bool
+omit_unique_columns(Build *build, const EdbBucketing *bucketings)
+{
+	List *all = build->record->columns;
+	List *kept = NIL;
+
+	for (int c = 0; c < list_length(all); c++)
+	{
+		EdbColumnRecord *column = list_nth(all, c);
+
+		if (is_nearly_unique(&build->surveyed[c], &bucketings[c].column) &&
+			(kept != NIL || c < list_length(all) - 1))
+			edb_omit(build->omissions, column->name, "nearly every value is different");
+		else
+		{
+			build->surveyed[list_length(kept)] = build->surveyed[c];
+			kept = lappend(kept, column);
+		}
+	}
+	build->record->columns = kept;
+	return list_length(kept) < list_length(all);
+}
+
+static void
+choose_buckets(Build *build)
+{
+	EdbBucketing *bucketings;
+	ListCell *cell;
+
+	do
+		bucketings = edb_allot_buckets(
+			build->surveyed, list_length(build->record->columns), image_budget(build));
+	while (build->omissions != NULL && omit_unique_columns(build, bucketings));
+
+	build->columns = palloc(list_length(build->record->columns) * sizeof(EdbColumn));
+	foreach(cell, build->record->columns)
+	{
+		EdbColumnRecord *column = lfirst(cell);
+		const EdbBucketing *chosen = &bucketings[foreach_current_index(cell)];
+
+		build->columns[foreach_current_index(cell)] = chosen->column;
+		column->buckets = edb_column_buckets(&chosen->column);
+		column->exact = chosen->column.kind == EDB_BY_VALUE;
+		column->resolution = chosen->resolution;
+	}
+}
+
+/* Puts a column of the sample into buckets, and groups the buckets by it. */
+static void
+make_attribute(Build *build, int c)
+{
+	const EdbColumn *column = &build->columns[c];
+	const EdbSurvey *survey = build->surveyed[c].survey;
+	EdbBucketMap map = edb_bucket_map(column);
+	uint16 *buckets = palloc(survey->nsampled * sizeof(uint16));
+	double *sampled = palloc0(edb_column_buckets(column) * sizeof(double));
+	EdbLadderSpec spec = {.nbuckets = edb_column_buckets(column),
+						  .rows = sampled,
+						  .ranged = column->type.scale != EDB_SCALE_NONE,
+						  .last_is_null = column->has_null};
+
+	for (uint32 row = 0; row < survey->nsampled; row++)
+	{
+		uint64 key;
+		int bucket = edb_sampled_key(survey, row, build->surveyed[c].number,
+									 map.by_fingerprint, &key)
+						 ? edb_find_bucket(&map, key)
+						 : map.null_bucket;
+
+		if (bucket == EDB_NO_BUCKET)
+			elog(ERROR, "sampled value has no bucket");
+		buckets[row] = (uint16) bucket;
+		sampled[bucket]++;
+	}
+	for (int bucket = 0; bucket < spec.nbuckets && survey->nsampled > 0; bucket++)
+		sampled[bucket] *= survey->rows / survey->nsampled;
+	edb_add_calendar(&spec, column);
+	edb_build_ladder(&build->schema.attributes[c], &spec);
+	build->sample.buckets[c] = buckets;
+}
+
+static void
+make_schema(Build *build)
+{
+	int ncolumns = list_length(build->record->columns);
+	const EdbSurvey *survey = build->surveyed[0].survey;
+
+	build->schema = (EdbSchema){ncolumns, palloc(ncolumns * sizeof(EdbAttribute))};
+	build->sample = (EdbSample){.table_rows = survey->rows, .nrows = survey->nsampled};
+	for (int c = 0; c < ncolumns; c++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		make_attribute(build, c);
+	}
+}
+
+/* If a choice turns out to have far too many cells, a more modest one follows. */
+static const EdbCounter *
+choose_and_count(Build *build)
+{
+	double room = image_budget(build);
+
+	for (int c = 0; c < build->schema.nattributes; c++)
+		room -= edb_column_bytes(&build->columns[c]);
+	for (;;)
+	{
+		EdbTree tree = room < 1 ? edb_independent_tree(&build->schema)
+								: edb_choose_statistics(&build->schema, &build->sample,
+														room, &build->record->workers);
+		EdbWriter specification = edb_counter_specification(
+			build->columns, &build->schema, &tree,
+			(uint32) (MAX_CELLS_PER_BYTE * build->budget) + MAX_1D_CELLS);
+		const EdbCounter *counter;
+
+		edb_progress_phase(EDB_PHASE_COUNT, build->sample.table_rows);
+		counter = scan(build, &specification);
+		if (edb_counted_tree(counter) != NULL)
+			return counter;
+		room /= MAX_CELLS_PER_BYTE;
+	}
+}
+
+/* Buckets take up to half of any budget, so twice the least that was needed will do. */
+static void
+refuse_budget(const Build *build)
+{
+	int64 needed = build->record->bytes;
+
+	ereport(ERROR,
+			(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			 errmsg("budget of %.0f bytes is too small for summary \"%s\"", build->budget,
+					build->record->name),
+			 errdetail("Its columns and their 1D statistics alone take " INT64_FORMAT
+					   " bytes.",
+					   needed),
+			 errhint("Use a budget of at least " INT64_FORMAT
+					 "kB, or fewer columns or buckets.",
+					 2 * needed / 1024 + 1)));
+}
+
+static void
+solve(Build *build, const EdbCounter *counter)
+{
+	EdbRecord *record = build->record;
+	EdbWriter image;
+	EdbSolution solution;
+	double room;
+
+	edb_describe_ranges(counter, build->columns);
+	image = edb_begin_image(build->columns, build->schema.nattributes);
+	room = image_budget(build) + EDB_IMAGE_OVERHEAD - (double) edb_written_bytes(&image);
+	solution = edb_solve(&build->schema, edb_counted_tree(counter), (size_t) Max(room, 0),
+						 &record->workers);
+
+	record->image = edb_finish_image(&image, solution.model, solution.size);
+	record->bytes = edb_record_bytes(record) + (int64) edb_written_bytes(&image);
+	record->rows = (int64) solution.rows;
+	record->statistics = solution.nvariables;
+	record->max_error = solution.max_error;
+	if ((double) record->bytes > build->budget)
+		refuse_budget(build);
+}
+
+static void
+run_phases(Build *build)
+{
+	instr_time start;
+
+	INSTR_TIME_SET_CURRENT(start);
+	survey_source(build);
+	choose_buckets(build);
+	make_schema(build);
+	solve(build, choose_and_count(build));
+	build->record->scan_ms = build->scan_ms;
+	build->record->solve_ms = milliseconds_since(start) - build->scan_ms;
+}
+
+/*
+ * Fills in a record that has a definition.  With "omissions", columns that
+ * turn out not to be worth summarizing are taken out of it and noted there.
+ */
+void
+edb_build(Relation source, EdbRecord *record, StringInfo omissions)
+{
+	Build build = {.source = source, .record = record, .omissions = omissions};
+	EdbIdentity caller = edb_become_owner(source->rd_rel->relowner);
+
+	record->fault = NULL;
+	record->workers = 0;
+	record->sweeps = 0;
+	record->built_at = GetCurrentTimestamp();
+
+	/* The statement's snapshot is older than the locks that it may have waited for. */
+	CommandCounterIncrement();
+	PushCopiedSnapshot(GetTransactionSnapshot());
+	UpdateActiveSnapshotCommandId();
+	edb_progress_begin(record->name);
+	PG_ENSURE_ERROR_CLEANUP(edb_progress_end, (Datum) 0);
+	run_phases(&build);
+	PG_END_ENSURE_ERROR_CLEANUP(edb_progress_end, (Datum) 0);
+	edb_progress_end(0, (Datum) 0);
+	PopActiveSnapshot();
+	edb_restore_identity(&caller);
+}

@@ -1,0 +1,299 @@
+/*
+ * counter.c
+ *	  The second scan: the exact rows of every cell, and what is in each range.
+ *
+ * Rows are turned into buckets as they come, and counted a batch at a time,
+ * one clique after another, so that each clique's table stays in cache.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "lib/hyperloglog.h"
+
+#include "build/bucket_map.h"
+#include "build/counter.h"
+
+#define BATCH_ROWS 8192
+#define MAX_CELLS (UINT32_C(1) << 28)
+
+/* 256 registers put a range's distinct count within about 7%. */
+#define REGISTER_BITS 8
+#define NREGISTERS (1 << REGISTER_BITS)
+
+#define MAX_MEAN ((1 << EDB_MEAN_BITS) - 1)
+
+/* Integer sums come out the same in any order. */
+typedef struct RangeContents
+{
+	uint64 rows;
+	uint64 mean_sum;
+	uint8 registers[NREGISTERS];
+} RangeContents;
+
+typedef struct ColumnCounter
+{
+	EdbScale scale;
+	EdbBucketMap map;
+	EdbSpan extremes;
+	double *widths;			 /* for each range, as edb_extent has it */
+	RangeContents *contents; /* for each range */
+	uint16 batch[BATCH_ROWS];
+} ColumnCounter;
+
+struct EdbCounter
+{
+	EdbSchema schema;
+	EdbCountedTree counted;
+	uint32 max_cells;
+	bool overflowed;
+	ColumnCounter *columns;
+	hyperLogLogState sketch; /* pointed at one range's registers after another */
+	int nbatched;
+	uint64 keys[BATCH_ROWS];
+};
+
+/* Counting stops if the cliques have more than max_cells between them. */
+EdbWriter
+edb_counter_specification(const EdbColumn *columns, const EdbSchema *schema,
+						  const EdbTree *tree, uint32 max_cells)
+{
+	EdbBucketMap *maps = palloc(schema->nattributes * sizeof(EdbBucketMap));
+	EdbNeeds needs[EDB_MAX_ATTRIBUTES];
+	EdbWriter writer;
+
+	for (int c = 0; c < schema->nattributes; c++)
+	{
+		maps[c] = edb_bucket_map(&columns[c]);
+		needs[c] =
+			(EdbNeeds){maps[c].by_fingerprint ? EDB_SCALE_NONE : columns[c].type.scale,
+					   maps[c].by_fingerprint};
+	}
+	writer = edb_begin_specification(EDB_COLLECT_COUNTS, schema->nattributes, needs);
+	edb_schema_write(&writer, schema, NULL);
+	edb_tree_write(&writer, schema, tree);
+	edb_put_number(&writer, Min(max_cells, MAX_CELLS));
+	for (int c = 0; c < schema->nattributes; c++)
+	{
+		edb_bucket_map_write(&writer, &maps[c]);
+		edb_put_signed(&writer, columns[c].extremes.first);
+		edb_put_signed(&writer, columns[c].extremes.last);
+	}
+	return writer;
+}
+
+static EdbSpan
+occupied_span(const ColumnCounter *column, int r)
+{
+	return (EdbSpan){Max(column->map.ranges[r].first, column->extremes.first),
+					 Min(column->map.ranges[r].last, column->extremes.last)};
+}
+
+static void
+init_column(ColumnCounter *column, EdbReader *specification, int nbuckets)
+{
+	column->map = edb_bucket_map_read(specification, nbuckets);
+	column->extremes.first = edb_get_signed(specification);
+	column->extremes.last = edb_get_signed(specification);
+	column->contents = edb_alloc0(column->map.nranges, sizeof(RangeContents));
+	column->widths = edb_alloc0(column->map.nranges, sizeof(double));
+	for (int r = 0; r < column->map.nranges && !edb_is_time(column->scale); r++)
+	{
+		EdbSpan span = occupied_span(column, r);
+
+		if (span.first < span.last && edb_is_finite(column->scale, span.first) &&
+			edb_is_finite(column->scale, span.last))
+			column->widths[r] = edb_extent(column->scale, span.first, span.last);
+	}
+}
+
+static void *
+create_counter(EdbReader *specification, int ncolumns, const EdbNeeds *needs)
+{
+	EdbCounter *counter = palloc0(sizeof(EdbCounter));
+
+	counter->schema = edb_schema_read(specification);
+	if (counter->schema.nattributes != ncolumns)
+		edb_fail_corrupt("the columns do not match the attributes");
+	counter->counted = edb_counts_create(&counter->schema,
+										 edb_tree_read(specification, &counter->schema));
+	counter->max_cells = (uint32) edb_get_at_most(specification, MAX_CELLS);
+	counter->columns = palloc0(ncolumns * sizeof(ColumnCounter));
+	for (int c = 0; c < ncolumns; c++)
+	{
+		counter->columns[c].scale = needs[c].scale;
+		init_column(&counter->columns[c], specification,
+					counter->schema.attributes[c].nbuckets);
+	}
+	initHyperLogLog(&counter->sketch, REGISTER_BITS);
+	return counter;
+}
+
+static void
+count_clique(EdbCounter *counter, int clique)
+{
+	EdbLayout layout =
+		edb_layout(&counter->schema, &counter->counted.tree.cliques[clique].scope);
+	EdbTally *tally = counter->counted.tallies[clique];
+	uint64 *keys = counter->keys;
+	int nrows = counter->nbatched;
+
+	memset(keys, 0, nrows * sizeof(uint64));
+	for (int f = 0; f < layout.nfields; f++)
+	{
+		EdbField field = layout.fields[f];
+		const uint16 *buckets = counter->columns[field.attribute].batch;
+		const uint16 *group_of = counter->schema.attributes[field.attribute]
+									 .groupings[field.grouping]
+									 .group_of;
+
+		for (int row = 0; row < nrows; row++)
+			keys[row] |= (uint64) group_of[buckets[row]] << field.shift;
+	}
+	for (int row = 0; row < nrows; row++)
+		edb_tally_add(tally, keys[row], 1);
+}
+
+static void
+count_batch(EdbCounter *counter)
+{
+	uint64 ncells = 0;
+
+	for (int c = 0; c < counter->counted.tree.ncliques && !counter->overflowed; c++)
+	{
+		if (counter->counted.tallies[c] == NULL)
+			continue;
+		count_clique(counter, c);
+		ncells += counter->counted.tallies[c]->ncells;
+		counter->overflowed = ncells > counter->max_cells;
+	}
+	counter->nbatched = 0;
+}
+
+static inline void
+add_to_range(EdbCounter *counter, ColumnCounter *column, int r, int64 ordinal)
+{
+	RangeContents *contents = &column->contents[r];
+
+	contents->rows++;
+	counter->sketch.hashesArr = contents->registers;
+	addHyperLogLog(&counter->sketch, (uint32) edb_mix((uint64) ordinal + 1));
+	if (column->widths[r] > 0)
+	{
+		double into = edb_extent(column->scale, occupied_span(column, r).first, ordinal) /
+					  column->widths[r];
+
+		contents->mean_sum += (uint64) rint(MAX_MEAN * (into > 0 ? Min(into, 1) : 0));
+	}
+}
+
+static void
+count_row(void *state, const EdbDigest *values, uint64 salt)
+{
+	EdbCounter *counter = state;
+
+	for (int c = 0; c < counter->schema.nattributes; c++)
+	{
+		ColumnCounter *column = &counter->columns[c];
+		const EdbDigest *value = &values[c];
+		uint64 key =
+			column->map.by_fingerprint ? value->fingerprint : (uint64) value->ordinal;
+		int bucket =
+			value->is_null ? column->map.null_bucket : edb_find_bucket(&column->map, key);
+
+		if (bucket == EDB_NO_BUCKET)
+			ereport(
+				ERROR,
+				(errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				 errmsg("source of the summary changed between two scans"),
+				 errdetail("The second scan found a value that the first did not."),
+				 errhint("Copy a volatile view or a changing foreign table into a table, "
+						 "and summarize that.")));
+		if (bucket < column->map.nranges)
+			add_to_range(counter, column, bucket, value->ordinal);
+		column->batch[counter->nbatched] = (uint16) bucket;
+	}
+	if (++counter->nbatched == BATCH_ROWS)
+		count_batch(counter);
+}
+
+static void
+write_counter(void *state, EdbWriter *writer)
+{
+	EdbCounter *counter = state;
+
+	count_batch(counter);
+	edb_put_bits(writer, counter->overflowed, 1);
+	if (counter->overflowed)
+		return;
+	edb_counts_write(writer, &counter->counted);
+	for (int c = 0; c < counter->schema.nattributes; c++)
+		edb_put_bytes(writer, counter->columns[c].contents,
+					  counter->columns[c].map.nranges * sizeof(RangeContents));
+}
+
+static void
+merge_contents(ColumnCounter *column, EdbReader *reader)
+{
+	RangeContents *more =
+		edb_get_array(reader, column->map.nranges, sizeof(RangeContents));
+
+	for (int r = 0; r < column->map.nranges; r++)
+	{
+		RangeContents *contents = &column->contents[r];
+
+		contents->rows += more[r].rows;
+		contents->mean_sum += more[r].mean_sum;
+		for (int i = 0; i < NREGISTERS; i++)
+			contents->registers[i] = Max(contents->registers[i], more[r].registers[i]);
+	}
+	pfree(more);
+}
+
+static void
+merge_counter(void *state, EdbReader *reader)
+{
+	EdbCounter *counter = state;
+
+	counter->overflowed |= edb_get_bits(reader, 1) != 0;
+	if (counter->overflowed)
+		return;
+	edb_counts_merge(&counter->counted, reader);
+	for (int c = 0; c < counter->schema.nattributes; c++)
+		merge_contents(&counter->columns[c], reader);
+}
+
+const EdbCollectorMethods edb_counter_methods = {create_counter, count_row, write_counter,
+												 merge_counter};
+
+/* Returns NULL if there were too many cells. */
+const EdbCountedTree *
+edb_counted_tree(const EdbCounter *counter)
+{
+	return counter->overflowed ? NULL : &counter->counted;
+}
+
+/* Sets the mean and the distinct count of each range. */
+void
+edb_describe_ranges(const EdbCounter *counter, EdbColumn *columns)
+{
+	hyperLogLogState sketch = counter->sketch;
+
+	for (int c = 0; c < counter->schema.nattributes; c++)
+	{
+		for (int r = 0; r < columns[c].nranges; r++)
+		{
+			RangeContents *contents = &counter->columns[c].contents[r];
+			double rows = (double) Max(contents->rows, 1);
+			double distinct;
+
+			sketch.hashesArr = contents->registers;
+			distinct = estimateHyperLogLog(&sketch);
+
+			/* Within the sketch's error of the rows, the values are most likely unique.
+			 */
+			columns[c].ranges[r].distinct = distinct > 0.85 * rows ? rows : distinct;
+			columns[c].ranges[r].mean = (uint16) rint((double) contents->mean_sum / rows);
+		}
+	}
+}

@@ -1,0 +1,22 @@
+/*
+ * counter.h
+ *	  The second scan: the exact rows of every cell, and what is in each range.
+ */
+#ifndef EDB_COUNTER_H
+#define EDB_COUNTER_H
+
+#include "build/collector.h"
+#include "domain/column.h"
+#include "model/counts.h"
+
+typedef struct EdbCounter EdbCounter;
+
+extern const EdbCollectorMethods edb_counter_methods;
+
+extern EdbWriter edb_counter_specification(const EdbColumn *columns,
+										   const EdbSchema *schema, const EdbTree *tree,
+										   uint32 max_cells);
+extern const EdbCountedTree *edb_counted_tree(const EdbCounter *counter);
+extern void edb_describe_ranges(const EdbCounter *counter, EdbColumn *columns);
+
+#endif

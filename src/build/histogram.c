@@ -1,0 +1,148 @@
+/*
+ * histogram.c
+ *	  Where on its scale a column has values, in bounded memory.
+ */
+#include "postgres.h"
+
+#include "build/histogram.h"
+#include "domain/column.h"
+
+/* Once the values cannot all be kept, fewer bins are faster and tell enough. */
+#define MAX_MERGED_BINS 16384
+
+EdbHistogram *
+edb_histogram_create(EdbScale scale)
+{
+	EdbHistogram *histogram = palloc0(sizeof(EdbHistogram));
+
+	histogram->finite = edb_finite_ordinals(scale);
+	histogram->stride = edb_is_fractional(scale);
+	histogram->bins = edb_tally_create(0);
+	histogram->spans = palloc((EDB_MAX_VALUES + 1) * sizeof(EdbSpan));
+	histogram->nonfinite = edb_tally_create(0);
+	return histogram;
+}
+
+static uint64
+common_divisor(uint64 a, uint64 b)
+{
+	while (b != 0)
+	{
+		uint64 remainder = a % b;
+
+		a = b;
+		b = remainder;
+	}
+	return a;
+}
+
+static inline void
+put_in_bin(EdbHistogram *histogram, EdbSpan span, double rows)
+{
+	uint32 nbins = histogram->bins->ncells;
+	uint32 bin =
+		edb_tally_add(histogram->bins, (uint64) (span.first >> histogram->shift), rows);
+
+	if (bin == nbins)
+		histogram->spans[bin] = span;
+	else if (histogram->shift > 0)
+	{
+		histogram->spans[bin].first = Min(histogram->spans[bin].first, span.first);
+		histogram->spans[bin].last = Max(histogram->spans[bin].last, span.last);
+	}
+}
+
+/* Bins only move toward the front of "spans", so it can be reused in place. */
+static void
+widen_bins(EdbHistogram *histogram)
+{
+	EdbTally *narrow = histogram->bins;
+
+	histogram->shift++;
+	histogram->bins = edb_tally_create(Min(narrow->ncells, MAX_MERGED_BINS));
+	for (uint32 bin = 0; bin < narrow->ncells; bin++)
+		put_in_bin(histogram, histogram->spans[bin], narrow->rows[bin]);
+	edb_tally_free(narrow);
+}
+
+static inline void
+add_span(EdbHistogram *histogram, EdbSpan span, double rows)
+{
+	put_in_bin(histogram, span, rows);
+	while (histogram->bins->ncells >
+		   (histogram->shift == 0 ? EDB_MAX_VALUES : MAX_MERGED_BINS))
+		widen_bins(histogram);
+}
+
+void
+edb_histogram_add(EdbHistogram *histogram, int64 ordinal)
+{
+	if (ordinal < histogram->finite.first || ordinal > histogram->finite.last)
+	{
+		edb_tally_add(histogram->nonfinite, (uint64) ordinal, 1);
+		return;
+	}
+	if (histogram->stride != 1)
+		histogram->stride = common_divisor(
+			ordinal < 0 ? edb_distance(ordinal, 0) : (uint64) ordinal, histogram->stride);
+	add_span(histogram, (EdbSpan){ordinal, ordinal}, 1);
+}
+
+void
+edb_histogram_write(EdbWriter *writer, const EdbHistogram *histogram)
+{
+	edb_tally_write(writer, histogram->nonfinite);
+	edb_put_number(writer, histogram->stride);
+	edb_put_number(writer, histogram->shift);
+	edb_put_number(writer, histogram->bins->ncells);
+	edb_put_bytes(writer, histogram->spans, histogram->bins->ncells * sizeof(EdbSpan));
+	edb_put_bytes(writer, histogram->bins->rows,
+				  histogram->bins->ncells * sizeof(double));
+}
+
+void
+edb_histogram_merge(EdbHistogram *histogram, EdbReader *reader)
+{
+	size_t nbins;
+	EdbSpan *spans;
+	double *rows;
+
+	edb_tally_merge(histogram->nonfinite, reader);
+	histogram->stride = common_divisor(edb_get_number(reader), histogram->stride);
+	for (int shift = (int) edb_get_at_most(reader, 63); histogram->shift < shift;)
+		widen_bins(histogram);
+	nbins = edb_get_at_most(reader, EDB_MAX_VALUES);
+	spans = edb_get_array(reader, nbins, sizeof(EdbSpan));
+	rows = edb_get_array(reader, nbins, sizeof(double));
+	for (size_t bin = 0; bin < nbins; bin++)
+		add_span(histogram, spans[bin], rows[bin]);
+	pfree(spans);
+	pfree(rows);
+}
+
+static int
+compare_bins(const void *left, const void *right)
+{
+	const EdbBin *a = left;
+	const EdbBin *b = right;
+
+	return (a->span.first > b->span.first) - (a->span.first < b->span.first);
+}
+
+void
+edb_sort_bins(EdbBin *bins, int count)
+{
+	qsort(bins, count, sizeof(EdbBin), compare_bins);
+}
+
+EdbBin *
+edb_sorted_bins(const EdbHistogram *histogram)
+{
+	uint32 nbins = histogram->bins->ncells;
+	EdbBin *bins = palloc(nbins * sizeof(EdbBin));
+
+	for (uint32 bin = 0; bin < nbins; bin++)
+		bins[bin] = (EdbBin){histogram->spans[bin], histogram->bins->rows[bin]};
+	edb_sort_bins(bins, (int) nbins);
+	return bins;
+}

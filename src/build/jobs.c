@@ -1,0 +1,149 @@
+/*
+ * jobs.c
+ *	  The arithmetic of a build, as tasks that need nothing but their input.
+ *
+ * A job always has the same tasks, so its result does not depend on how many
+ * workers there are.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "build/jobs.h"
+#include "build/progress.h"
+#include "build/workers.h"
+#include "model/cells.h"
+#include "model/evaluate.h"
+#include "model/search.h"
+#include "model/trim.h"
+#include "model/variables.h"
+
+static EdbWriter
+search_task(EdbReader *input, int strategy)
+{
+	EdbSchema schema = edb_schema_read(input);
+	EdbSample sample = edb_sample_read(input, &schema);
+	EdbProposal proposal = edb_search(&schema, &sample, edb_get_double(input), strategy);
+	EdbWriter output = {0};
+
+	edb_put_double(&output, proposal.doubt);
+	edb_tree_write(&output, &schema, &proposal.tree);
+	return output;
+}
+
+EdbTree
+edb_choose_statistics(const EdbSchema *schema, const EdbSample *sample, double budget,
+					  int *nworkers)
+{
+	EdbReader outputs[EDB_SEARCH_STRATEGIES];
+	double doubts[EDB_SEARCH_STRATEGIES];
+	EdbWriter input = {0};
+	int best = 0;
+
+	edb_schema_write(&input, schema, NULL);
+	edb_sample_write(&input, schema, sample);
+	edb_put_double(&input, budget);
+	edb_progress_phase(EDB_PHASE_SEARCH, EDB_SEARCH_STRATEGIES * EDB_UNITS_PER_TASK);
+	edb_run_job(EDB_JOB_SEARCH, EDB_SEARCH_STRATEGIES, &input, outputs, nworkers);
+	pfree(input.bytes);
+	for (int s = 0; s < EDB_SEARCH_STRATEGIES; s++)
+	{
+		doubts[s] = edb_get_double(&outputs[s]);
+		if (doubts[s] < doubts[best])
+			best = s;
+	}
+	return edb_tree_read(&outputs[best], schema);
+}
+
+/* The most by which a cell's expected rows miss those that the scan counted */
+static double
+largest_error(const EdbPolynomial *polynomial, const EdbSchema *schema,
+			  const EdbCountedTree *counted)
+{
+	EdbEvaluator *evaluator = edb_evaluator_create(polynomial);
+	double largest = 0;
+
+	edb_apply_term(evaluator, &(EdbTerm){0});
+	for (int c = 1; c < polynomial->tree.ncliques; c++)
+	{
+		const EdbScope *scope = &polynomial->tree.cliques[c].scope;
+		const EdbMarginal *expected = edb_marginal(evaluator, c);
+		EdbTally *errors = edb_count_scope(schema, counted, scope);
+		uint64 *keys = edb_cell_keys(polynomial, c, scope);
+
+		for (uint32 i = 0; i < expected->ncells; i++)
+			edb_tally_add(errors, keys[expected->cells[i]], -expected->rows[i]);
+		for (uint32 cell = 0; cell < errors->ncells; cell++)
+			largest = Max(largest, fabs(errors->rows[cell]));
+		edb_tally_free(errors);
+		pfree(keys);
+	}
+	return largest;
+}
+
+static uint64
+count_variables(const EdbPolynomial *polynomial)
+{
+	EdbVariableCursor *cursor = edb_begin_variables(polynomial);
+	EdbVariable variable;
+	uint64 count = 0;
+
+	while (edb_next_variable(cursor, &variable))
+		count++;
+	return count;
+}
+
+/* What is reported is measured on the polynomial as a reader will get it. */
+static EdbWriter
+solve_task(EdbReader *input)
+{
+	EdbSchema schema = edb_schema_read(input);
+	EdbCountedTree counted = edb_counts_create(&schema, edb_tree_read(input, &schema));
+	EdbWriter output = {0};
+	EdbPolynomial *polynomial;
+	EdbWriter model;
+	EdbReader stored;
+
+	edb_counts_merge(&counted, input);
+	model = edb_encode_within(&schema, &counted, edb_get_number(input));
+	edb_note_progress(0.75);
+	stored = edb_reader(model.bytes, edb_written_bytes(&model));
+	polynomial = edb_cells_read(&stored);
+
+	edb_put_double(&output, polynomial->rows);
+	edb_put_number(&output, count_variables(polynomial));
+	edb_put_double(&output, largest_error(polynomial, &schema, &counted));
+	edb_put_number(&output, stored.size);
+	edb_put_bytes(&output, stored.bytes, stored.size);
+	return output;
+}
+
+EdbSolution
+edb_solve(const EdbSchema *schema, const EdbCountedTree *counted, size_t budget,
+		  int *nworkers)
+{
+	EdbWriter input = {0};
+	EdbReader output;
+	EdbSolution solution;
+
+	edb_schema_write(&input, schema, NULL);
+	edb_tree_write(&input, schema, &counted->tree);
+	edb_counts_write(&input, counted);
+	edb_put_number(&input, budget);
+	edb_progress_phase(EDB_PHASE_SOLVE, EDB_UNITS_PER_TASK);
+	edb_run_job(EDB_JOB_SOLVE, 1, &input, &output, nworkers);
+	pfree(input.bytes);
+
+	solution.rows = edb_get_double(&output);
+	solution.nvariables = (int64) edb_get_number(&output);
+	solution.max_error = edb_get_double(&output);
+	solution.size = edb_get_number(&output);
+	solution.model = edb_get_bytes(&output, solution.size);
+	return solution;
+}
+
+EdbWriter
+edb_run_task(EdbJob job, int task, EdbReader input)
+{
+	return job == EDB_JOB_SEARCH ? search_task(&input, task) : solve_task(&input);
+}

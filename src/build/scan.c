@@ -1,0 +1,96 @@
+/*
+ * scan.c
+ *	  Running a collector over a summary's source.
+ */
+#include "postgres.h"
+
+#include "access/table.h"
+#include "catalog/pg_inherits.h"
+#include "catalog/pg_type.h"
+#include "executor/spi.h"
+#include "storage/bufmgr.h"
+#include "utils/builtins.h"
+#include "utils/guc.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+
+#include "build/collector.h"
+#include "build/scan.h"
+#include "settings.h"
+
+EdbSourceSize
+edb_source_size(Relation source)
+{
+	EdbSourceSize size = {.is_stored = true};
+	ListCell *cell;
+
+	foreach(cell, find_all_inheritors(RelationGetRelid(source), AccessShareLock, NULL))
+	{
+		Relation member = table_open(lfirst_oid(cell), NoLock);
+		char kind = member->rd_rel->relkind;
+
+		if (kind == RELKIND_VIEW || kind == RELKIND_FOREIGN_TABLE)
+			size.is_stored = false;
+		else if (kind != RELKIND_PARTITIONED_TABLE && !RELATION_IS_OTHER_TEMP(member))
+		{
+			size.bytes += (double) RelationGetNumberOfBlocks(member) * BLCKSZ;
+			size.rows += Max(member->rd_rel->reltuples, 0);
+		}
+		table_close(member, NoLock);
+	}
+	return size;
+}
+
+/* The expressions are the server's own deparsing, and so safe to paste. */
+static char *
+scan_query(Relation source, const List *expressions)
+{
+	StringInfoData query;
+	ListCell *cell;
+
+	initStringInfo(&query);
+	appendStringInfo(&query, "SELECT entropydb_catalog.edb_scan($1, %s",
+					 edb_source_size(source).is_stored ? "ctid" : "NULL");
+	foreach(cell, expressions)
+		appendStringInfo(&query, ", %s", (char *) lfirst(cell));
+	appendStringInfo(
+		&query, ") FROM %s",
+		quote_qualified_identifier(get_namespace_name(RelationGetNamespace(source)),
+								   RelationGetRelationName(source)));
+	return query.data;
+}
+
+/*
+ * Returns the collector's state, in the current memory context.  The scan
+ * uses the active snapshot, so that all scans of a build see the same rows.
+ */
+void *
+edb_scan_source(Relation source, const List *expressions, const EdbWriter *specification)
+{
+	EdbImage image = {(const char *) specification->bytes,
+					  edb_written_bytes(specification)};
+	EdbCollector *collector = edb_collector_create(image);
+	EdbType bytea_type = edb_type(BYTEAOID, InvalidOid);
+	Datum argument = edb_image_value(&bytea_type, image);
+	MemoryContext caller = CurrentMemoryContext;
+	int guc_level = NewGUCNestLevel();
+	Datum result;
+	bool is_empty;
+
+	/* A policy must not quietly hide rows, and compiling the call gains nothing. */
+	edb_pin_setting("row_security", "off");
+	edb_pin_setting("jit", "off");
+
+	/* Only a query that is run to its end, with no row limit, may be parallel. */
+	if (SPI_connect() != SPI_OK_CONNECT ||
+		SPI_execute_with_args(scan_query(source, expressions), 1, &bytea_type.id,
+							  &argument, NULL, true, 0) != SPI_OK_SELECT)
+		elog(ERROR, "could not scan \"%s\"", RelationGetRelationName(source));
+	result = SPI_getbinval(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 1, &is_empty);
+	MemoryContextSwitchTo(caller);
+	if (!is_empty)
+		edb_collector_merge(collector, result);
+	SPI_finish();
+	edb_unpin(guc_level);
+	return collector->state;
+}

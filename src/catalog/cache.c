@@ -1,0 +1,312 @@
+/*
+ * cache.c
+ *	  Summaries ready to answer, kept in each backend.
+ *
+ * Every change to the extension's tables invalidates the relation cache entry
+ * of one of them.  That is transactional, reaches standbys, and is undone on
+ * rollback, so the cache follows it: each entry then checks that its record is
+ * still the same.  A change to a source, or to the objects that a summary can
+ * refer to, makes an entry load again.
+ *
+ * A user's function in a predicate can do anything, even drop the summary that
+ * is being asked.  So an entry stays in memory while anyone has it open.
+ */
+#include "postgres.h"
+
+#include "access/table.h"
+#include "commands/trigger.h"
+#include "lib/ilist.h"
+#include "nodes/nodeFuncs.h"
+#include "storage/lmgr.h"
+#include "utils/builtins.h"
+#include "utils/inval.h"
+#include "utils/memutils.h"
+#include "utils/rel.h"
+#include "utils/syscache.h"
+
+#include "catalog/cache.h"
+#include "catalog/image.h"
+#include "catalog/record.h"
+#include "catalog/rights.h"
+#include "settings.h"
+
+/* Past either limit the least recently used entries go, but never the last. */
+#define MAX_ENTRIES 64
+#define MAX_BYTES ((Size) 256 * 1024 * 1024)
+
+typedef struct Entry
+{
+	dlist_node node;
+	MemoryContext context;
+	EdbSummary summary;
+	EdbVersion version;
+	bool has_expressions;
+	uint64 checked_at; /* the value of nchanges when the record was last seen */
+	bool obsolete;
+	bool listed;
+	int nusers;
+} Entry;
+
+static dlist_head entries = DLIST_STATIC_INIT(entries); /* most recently used first */
+static Oid watched_table = InvalidOid;
+static uint64 nchanges = 0;
+
+PG_FUNCTION_INFO_V1(edb_catalog_changed);
+
+static void
+relation_changed(Datum unused, Oid relid)
+{
+	dlist_iter iter;
+
+	if (relid == watched_table || !OidIsValid(relid))
+		nchanges++;
+	dlist_foreach(iter, &entries)
+	{
+		Entry *entry = dlist_container(Entry, node, iter.cur);
+
+		entry->obsolete |= relid == entry->summary.domain.source || !OidIsValid(relid);
+	}
+}
+
+static void
+object_changed(Datum unused, int cache, uint32 hash)
+{
+	dlist_iter iter;
+
+	dlist_foreach(iter, &entries)
+	{
+		Entry *entry = dlist_container(Entry, node, iter.cur);
+
+		entry->obsolete |= cache == ENUMOID || entry->has_expressions;
+	}
+}
+
+static void
+watch_catalog(void)
+{
+	static bool registered = false;
+
+	if (!registered)
+	{
+		CacheRegisterRelcacheCallback(relation_changed, (Datum) 0);
+		CacheRegisterSyscacheCallback(PROCOID, object_changed, (Datum) 0);
+		CacheRegisterSyscacheCallback(ENUMOID, object_changed, (Datum) 0);
+		registered = true;
+	}
+	watched_table = edb_summaries_table();
+}
+
+/* For changes made in SQL, as by a restore */
+Datum
+edb_catalog_changed(PG_FUNCTION_ARGS)
+{
+	if (!CALLED_AS_TRIGGER(fcinfo))
+		elog(ERROR, "edb_catalog_changed() must be called as a trigger");
+	CacheInvalidateRelcacheByRelid(edb_summaries_table());
+	return PointerGetDatum(NULL);
+}
+
+static void
+free_if_unused(Entry *entry)
+{
+	if (entry->nusers == 0 && !entry->listed)
+		MemoryContextDelete(entry->context);
+}
+
+static void
+stop_using(void *entry)
+{
+	((Entry *) entry)->nusers--;
+	free_if_unused(entry);
+}
+
+/* Until the current memory context is reset */
+static void
+start_using(Entry *entry)
+{
+	MemoryContextCallback *callback = palloc(sizeof(MemoryContextCallback));
+
+	*callback = (MemoryContextCallback){.func = stop_using, .arg = entry};
+	MemoryContextRegisterResetCallback(CurrentMemoryContext, callback);
+	entry->nusers++;
+}
+
+static void
+discard(Entry *entry)
+{
+	dlist_delete(&entry->node);
+	entry->listed = false;
+	free_if_unused(entry);
+}
+
+static Entry *
+find_entry(const char *name)
+{
+	dlist_iter iter;
+
+	dlist_foreach(iter, &entries)
+	{
+		Entry *entry = dlist_container(Entry, node, iter.cur);
+
+		if (strcmp(entry->summary.domain.summary, name) == 0)
+			return entry;
+	}
+	return NULL;
+}
+
+static void
+discard_excess(void)
+{
+	dlist_mutable_iter iter;
+	Size bytes = 0;
+	int count = 0;
+
+	dlist_foreach_modify(iter, &entries)
+	{
+		Entry *entry = dlist_container(Entry, node, iter.cur);
+
+		bytes += MemoryContextMemAllocated(entry->context, true);
+		if (++count > 1 && (count > MAX_ENTRIES || bytes > MAX_BYTES || entry->obsolete))
+			discard(entry);
+	}
+}
+
+static void
+refuse_invalid(const char *name, const char *fault)
+{
+	ereport(
+		ERROR,
+		(errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+		 errmsg("summary \"%s\" is invalid: %s", name, fault),
+		 errhint("Rebuild it with refresh_summary(), or drop it and create it again.")));
+}
+
+static void
+bind_columns(Entry *entry, const EdbRecord *record, Relation source)
+{
+	EdbDomain *domain = &entry->summary.domain;
+	int ncolumns = list_length(record->columns);
+
+	if (ncolumns < 1 || ncolumns > EDB_MAX_ATTRIBUTES)
+		edb_fail_corrupt("the number of columns is wrong");
+	*domain = (EdbDomain){.summary = pstrdup(record->name),
+						  .source = record->source,
+						  .ncolumns = ncolumns,
+						  .names = palloc(ncolumns * sizeof(char *)),
+						  .expressions = palloc(ncolumns * sizeof(Node *)),
+						  .columns = palloc0(ncolumns * sizeof(EdbColumn))};
+	for (int c = 0; c < ncolumns; c++)
+	{
+		const EdbColumnRecord *column = list_nth(record->columns, c);
+		Node *tree = edb_parse_expression(source, column->expression).tree;
+
+		if (exprType(tree) != column->type)
+			refuse_invalid(record->name,
+						   psprintf("column \"%s\" has another type now", column->name));
+		domain->names[c] = pstrdup(column->name);
+		domain->expressions[c] = tree;
+		domain->columns[c].type = edb_type(column->type, exprCollation(tree));
+		domain->columns[c].zone = edb_record_zone(record);
+		entry->has_expressions |= !IsA(tree, Var);
+	}
+}
+
+static void
+name_the_summary(void *name)
+{
+	errcontext("loading summary \"%s\"", (char *) name);
+}
+
+/* The entry's memory belongs to the caller's context until it is complete. */
+static Entry *
+load_entry(const EdbRecord *record)
+{
+	ErrorContextCallback callback = {error_context_stack, name_the_summary, record->name};
+	Relation source = table_open(record->source, NoLock);
+	bytea *image = DatumGetByteaPP(record->image);
+	EdbIdentity identity = edb_become_owner(source->rd_rel->relowner);
+	MemoryContext context = AllocSetContextCreate(
+		CurrentMemoryContext, "entropydb summary", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(context);
+	Entry *entry = palloc0(sizeof(Entry));
+	EdbSummary *summary = &entry->summary;
+
+	error_context_stack = &callback;
+	entry->context = context;
+	entry->version = record->version;
+	bind_columns(entry, record, source);
+	summary->polynomial =
+		edb_read_image((EdbImage){VARDATA_ANY(image), VARSIZE_ANY_EXHDR(image)},
+					   summary->domain.columns, summary->domain.ncolumns);
+	summary->evaluator = edb_evaluator_create(summary->polynomial);
+	error_context_stack = callback.previous;
+
+	MemoryContextSwitchTo(caller);
+	edb_restore_identity(&identity);
+	table_close(source, NoLock);
+	MemoryContextSetIdentifier(context, summary->domain.summary);
+	MemoryContextSetParent(context, CacheMemoryContext);
+	entry->listed = true;
+	dlist_push_head(&entries, &entry->node);
+	discard_excess();
+	return entry;
+}
+
+static bool
+is_same_version(EdbVersion a, EdbVersion b)
+{
+	return a.xmin == b.xmin && ItemPointerEquals(&a.place, &b.place) &&
+		   a.built_at == b.built_at;
+}
+
+/* Returns NULL if the summary is missing and that is allowed. */
+static Entry *
+check_entry(const char *name, bool missing_ok)
+{
+	uint64 checked_at = nchanges;
+	EdbRecord *record;
+	Entry *entry;
+
+	watch_catalog();
+	record = edb_read_record_and_lock_source(name, missing_ok);
+	entry = find_entry(name);
+	if (entry != NULL && (record == NULL || entry->obsolete ||
+						  !is_same_version(entry->version, record->version)))
+	{
+		discard(entry);
+		entry = NULL;
+	}
+	if (record == NULL)
+		return NULL;
+	if (entry == NULL)
+	{
+		edb_check_may_read(name, record->source, NULL);
+		if (record->fault != NULL)
+			refuse_invalid(name, record->fault);
+		entry = load_entry(record);
+	}
+	entry->checked_at = checked_at;
+	return entry;
+}
+
+/*
+ * Locks the source, and returns a summary that lasts until the current memory
+ * context is reset.  The caller checks the rights to the columns that it reads.
+ */
+const EdbSummary *
+edb_open_summary(const char *name, bool missing_ok)
+{
+	Entry *entry;
+
+	AcceptInvalidationMessages();
+	entry = find_entry(name);
+	if (entry != NULL && entry->checked_at == nchanges)
+		LockRelationOid(entry->summary.domain.source, AccessShareLock);
+	if (entry == NULL || entry->obsolete || entry->checked_at != nchanges)
+		entry = check_entry(name, missing_ok);
+	if (entry == NULL)
+		return NULL;
+	dlist_move_head(&entries, &entry->node);
+	start_using(entry);
+	return &entry->summary;
+}

@@ -1,0 +1,20 @@
+/*
+ * cache.h
+ *	  Summaries ready to answer, kept in each backend.
+ */
+#ifndef EDB_CACHE_H
+#define EDB_CACHE_H
+
+#include "domain/domain.h"
+#include "model/evaluate.h"
+
+typedef struct EdbSummary
+{
+	EdbDomain domain;
+	const EdbPolynomial *polynomial;
+	EdbEvaluator *evaluator;
+} EdbSummary;
+
+extern const EdbSummary *edb_open_summary(const char *name, bool missing_ok);
+
+#endif

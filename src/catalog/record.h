@@ -1,0 +1,74 @@
+/*
+ * record.h
+ *	  A summary's rows in the extension's tables.
+ *
+ * They are read like the server's own catalogs: as last committed, whatever
+ * the transaction's isolation level.
+ */
+#ifndef EDB_RECORD_H
+#define EDB_RECORD_H
+
+#include "datatype/timestamp.h"
+#include "nodes/pg_list.h"
+#include "pgtime.h"
+#include "storage/itemptr.h"
+#include "utils/jsonb.h"
+#include "utils/relcache.h"
+
+typedef struct EdbColumnRecord
+{
+	char *name;		  /* as users see it */
+	char *expression; /* SQL, under edb_pin_text_forms */
+	List *inputs;	  /* the names of the source's columns that it reads */
+	Oid type;
+	int32 typmod;
+	Jsonb *request; /* its entry in the "buckets" argument, or NULL */
+	int32 buckets;
+	bool exact;
+	char *resolution;
+} EdbColumnRecord;
+
+/* Differs between any two states of a summary that one backend can see */
+typedef struct EdbVersion
+{
+	TransactionId xmin;
+	ItemPointerData place;
+	TimestampTz built_at;
+} EdbVersion;
+
+typedef struct EdbRecord
+{
+	char *name;
+	Oid source;
+	List *columns;
+	int64 budget; /* 0 for the default */
+	char *time_zone;
+
+	char *fault; /* why it is invalid; NULL if it is ready */
+	int64 rows;
+	int64 bytes;
+	int64 statistics;
+	TimestampTz built_at;
+	double scan_ms;
+	double solve_ms;
+	int32 sweeps;
+	double max_error;
+	int32 workers;
+	Datum image; /* a bytea, which may still be toasted */
+
+	EdbVersion version; /* as read */
+} EdbRecord;
+
+extern Oid edb_summaries_table(void);
+extern void edb_lock_name(const char *name);
+extern EdbRecord *edb_read_record(const char *name);
+extern EdbRecord *edb_read_record_and_lock_source(const char *name, bool missing_ok);
+extern List *edb_read_records(const List *sources);
+extern void edb_write_record(const EdbRecord *record);
+extern void edb_delete_record(const char *name);
+extern int64 edb_record_bytes(const EdbRecord *record);
+
+extern pg_tz *edb_record_zone(const EdbRecord *record);
+extern void edb_spell_column(EdbColumnRecord *column, Relation source, Node *tree);
+
+#endif

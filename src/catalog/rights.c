@@ -1,0 +1,251 @@
+/*
+ * rights.c
+ *	  Who may make a summary, and who may ask it what.
+ *
+ * A summary holds the rows that the source's owner saw.  So another role needs
+ * more than SELECT on the columns: it must be sure to see those same rows.
+ * Nothing is cached, so a REVOKE takes effect at once.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "access/relation.h"
+#include "access/sysattr.h"
+#include "access/transam.h"
+#include "catalog/objectaddress.h"
+#include "catalog/pg_proc.h"
+#include "catalog/pg_type.h"
+#include "catalog/pg_user_mapping.h"
+#include "fmgr.h"
+#include "foreign/fdwapi.h"
+#include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
+#include "parser/parse_coerce.h"
+#include "rewrite/rewriteHandler.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+#include "utils/rls.h"
+#include "utils/syscache.h"
+
+#include "arrays.h"
+#include "catalog/rights.h"
+#include "compat.h"
+
+typedef enum Verdict
+{
+	ALLOWED,
+	NO_PRIVILEGE,
+	ROW_SECURITY,
+	ROWS_DEPEND_ON_ROLE
+} Verdict;
+
+/* A walk through the views under a source */
+typedef struct Walk
+{
+	Oid owner;	   /* of the source */
+	bool is_owner; /* the caller has that role's rights */
+	Oid checked_as;
+	Oid view;
+	const Query *query;
+	Verdict verdict;
+} Walk;
+
+PG_FUNCTION_INFO_V1(edb_may_read_columns);
+
+static bool walk_view_query(Node *node, Walk *walk);
+
+static bool
+may_select(Oid relid, Oid role, const Bitmapset *columns)
+{
+	bool is_missing = false;
+	int member = -1;
+
+	if (pg_class_aclmask_ext(relid, role, ACL_SELECT, ACLMASK_ANY, &is_missing) != 0)
+		return true;
+	if (is_missing)
+		return false;
+	if (bms_is_empty(columns))
+		return pg_attribute_aclcheck_all(relid, role, ACL_SELECT, ACLMASK_ANY) ==
+			   ACLCHECK_OK;
+	while ((member = bms_next_member(columns, member)) >= 0)
+	{
+		AttrNumber column = (AttrNumber) (member + FirstLowInvalidHeapAttributeNumber);
+		AclResult result =
+			column == InvalidAttrNumber
+				? pg_attribute_aclcheck_all(relid, role, ACL_SELECT, ACLMASK_ALL)
+				: pg_attribute_aclcheck(relid, column, role, ACL_SELECT);
+
+		if (result != ACLCHECK_OK)
+			return false;
+	}
+	return true;
+}
+
+/* InvalidOid if there is none */
+static Oid
+user_mapping(Oid role, Oid server)
+{
+	Oid own = GetSysCacheOid2(USERMAPPINGUSERSERVER, Anum_pg_user_mapping_oid,
+							  ObjectIdGetDatum(role), ObjectIdGetDatum(server));
+
+	return OidIsValid(own) || !OidIsValid(role) ? own : user_mapping(InvalidOid, server);
+}
+
+/* Built-in functions are stable for the sake of times and of text forms, or else suspect.
+ */
+static bool
+may_depend_on_role(Oid function, void *unused)
+{
+	Oid *types;
+	int nargs;
+
+	if (func_volatile(function) == PROVOLATILE_IMMUTABLE)
+		return false;
+	if (function >= FirstUnpinnedObjectId)
+		return true;
+	if (function == F_CONCAT || function == F_CONCAT_WS || function == F_TEXTANYCAT ||
+		function == F_ANYTEXTCAT || function == F_FORMAT_TEXT_ANY)
+		return false;
+	if (TypeCategory(get_func_signature(function, &types, &nargs)) ==
+		TYPCATEGORY_DATETIME)
+		return false;
+	for (int i = 0; i < nargs; i++)
+	{
+		if (TypeCategory(types[i]) == TYPCATEGORY_DATETIME)
+			return false;
+	}
+	return true;
+}
+
+/* The relation is read with the rights of walk->checked_as.  Returns true to stop. */
+static bool
+walk_relation(Oid relid, Walk *walk)
+{
+	char kind = get_rel_relkind(relid);
+	bool as_caller = walk->checked_as == GetUserId();
+
+	if (check_enable_rls(relid, walk->checked_as, true) == RLS_ENABLED)
+		walk->verdict = ROW_SECURITY;
+	else if (kind == RELKIND_FOREIGN_TABLE && as_caller && !walk->is_owner)
+	{
+		Oid server = GetForeignServerIdByRelId(relid);
+
+		if (user_mapping(GetUserId(), server) != user_mapping(walk->owner, server))
+			walk->verdict = ROWS_DEPEND_ON_ROLE;
+	}
+	else if (kind == RELKIND_VIEW)
+	{
+		Relation view = relation_open(relid, AccessShareLock);
+		Walk inner = *walk;
+
+		inner.checked_as =
+			RelationHasSecurityInvoker(view) ? GetUserId() : view->rd_rel->relowner;
+		inner.view = relid;
+		walk_view_query((Node *) get_view_query(view), &inner);
+		walk->verdict = inner.verdict;
+		relation_close(view, NoLock);
+	}
+	return walk->verdict != ALLOWED;
+}
+
+static bool
+walk_view_query(Node *node, Walk *walk)
+{
+	if (node == NULL)
+		return false;
+	if (IsA(node, Query))
+	{
+		Walk inner = *walk;
+
+		inner.query = (Query *) node;
+		query_tree_walker((Query *) node, walk_view_query, &inner,
+						  QTW_EXAMINE_RTES_BEFORE);
+		walk->verdict = inner.verdict;
+	}
+	else if (IsA(node, RangeTblEntry))
+	{
+		const RangeTblEntry *rte = (RangeTblEntry *) node;
+
+		/* A view's query also lists the view itself. */
+		if (rte->rtekind != RTE_RELATION || rte->relid == walk->view)
+			return false;
+		if (!may_select(rte->relid, walk->checked_as,
+						edb_selected_columns(walk->query, rte)))
+			walk->verdict = NO_PRIVILEGE;
+		else
+			walk_relation(rte->relid, walk);
+	}
+	else if (!walk->is_owner &&
+			 ((IsA(node, SQLValueFunction) && exprType(node) == NAMEOID) ||
+			  check_functions_in_node(node, may_depend_on_role, NULL)))
+		walk->verdict = ROWS_DEPEND_ON_ROLE;
+	else
+		expression_tree_walker(node, walk_view_query, walk);
+	return walk->verdict != ALLOWED;
+}
+
+static Verdict
+judge(Oid source, const Bitmapset *columns)
+{
+	Walk walk = {.checked_as = GetUserId()};
+	HeapTuple tuple;
+
+	if (!may_select(source, GetUserId(), columns))
+		return NO_PRIVILEGE;
+	tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(source));
+	if (!HeapTupleIsValid(tuple))
+		return NO_PRIVILEGE;
+	walk.owner = ((Form_pg_class) GETSTRUCT(tuple))->relowner;
+	ReleaseSysCache(tuple);
+	walk.is_owner = has_privs_of_role(GetUserId(), walk.owner);
+	walk_relation(source, &walk);
+	return walk.verdict;
+}
+
+bool
+edb_may_read(Oid source, const Bitmapset *columns)
+{
+	return judge(source, columns) == ALLOWED;
+}
+
+void
+edb_check_may_read(const char *summary, Oid source, const Bitmapset *columns)
+{
+	static const char *const details[] = {
+		[NO_PRIVILEGE] = "The role may not select all that this reads from \"%s\".",
+		[ROW_SECURITY] = "Row-level security limits what the role sees of \"%s\".",
+		[ROWS_DEPEND_ON_ROLE] = "The rows of \"%s\" may depend on who reads them."};
+	Verdict verdict = judge(source, columns);
+
+	if (verdict != ALLOWED)
+		ereport(ERROR,
+				(errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+				 errmsg("permission denied for summary \"%s\"", summary),
+				 errdetail(details[verdict], get_rel_name(source)),
+				 errhint("A summary answers only roles that could select the same rows "
+						 "and columns from its source.")));
+}
+
+void
+edb_check_owns(Oid source)
+{
+	if (!edb_owns_relation(source, GetUserId()))
+		aclcheck_error(ACLCHECK_NOT_OWNER, get_relkind_objtype(get_rel_relkind(source)),
+					   get_rel_name(source));
+}
+
+/* edb_may_read(source regclass, columns text[]), for the views */
+Datum
+edb_may_read_columns(PG_FUNCTION_ARGS)
+{
+	Oid source = PG_GETARG_OID(0);
+	Bitmapset *columns = NULL;
+	ListCell *cell;
+
+	/* A column that is gone takes the right to the whole row. */
+	foreach(cell, edb_text_list(PG_GETARG_DATUM(1), "columns"))
+		columns = bms_add_member(columns, get_attnum(source, lfirst(cell)) -
+											  FirstLowInvalidHeapAttributeNumber);
+	PG_RETURN_BOOL(edb_may_read(source, columns));
+}

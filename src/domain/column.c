@@ -1,0 +1,87 @@
+/*
+ * column.c
+ *	  How the values of a summarized column are divided among its buckets.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "domain/column.h"
+
+/* Checked rather than trusted, because a collation's rules can change under us. */
+EdbValueOrder
+edb_value_order(EdbColumn *column)
+{
+	EdbValueOrder order = EDB_ORDER_STRICT;
+	FmgrInfo *comparator;
+
+	if (column->order != EDB_ORDER_UNCHECKED)
+		return column->order;
+	comparator = edb_type_comparator(&column->type);
+	for (int i = 1; i < column->nvalues && order != EDB_ORDER_BROKEN; i++)
+	{
+		int sign = edb_compare(&column->type, comparator, column->values[i - 1],
+							   column->values[i]);
+
+		CHECK_FOR_INTERRUPTS();
+		if (sign >= 0)
+			order = sign == 0 ? EDB_ORDER_WITH_TIES : EDB_ORDER_BROKEN;
+	}
+	column->order = order;
+	return order;
+}
+
+/* The first range that ends at or after an ordinal, or nranges */
+int
+edb_range_reaching(const EdbColumn *column, int64 ordinal)
+{
+	int low = 0;
+	int high = column->nranges;
+
+	while (low < high)
+	{
+		int middle = (low + high) / 2;
+
+		if (column->ranges[middle].span.last < ordinal)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+/*
+ * Narrows a span to the finite ordinals that values of an EDB_BY_RANGE column
+ * can have.  Returns false if there are none.
+ */
+bool
+edb_clip_to_values(const EdbColumn *column, EdbSpan *span)
+{
+	int64 first = Max(span->first, column->extremes.first);
+	int64 last = Min(span->last, column->extremes.last);
+	int64 past_stride;
+
+	if (first > last)
+		return false;
+
+	/* The extremes are multiples of the stride, so this cannot overflow. */
+	past_stride = edb_remainder(first, column->stride);
+	span->first = past_stride == 0 ? first : first + (column->stride - past_stride);
+	span->last = last - edb_remainder(last, column->stride);
+	return span->first <= span->last;
+}
+
+/* The finite ordinals that a bucket's values can have; false if there are none. */
+bool
+edb_bucket_span(const EdbColumn *column, int bucket, EdbSpan *span)
+{
+	if (bucket < column->nranges)
+	{
+		*span = column->ranges[bucket].span;
+		return edb_clip_to_values(column, span);
+	}
+	if (bucket >= column->nvalues || column->type.scale == EDB_SCALE_NONE)
+		return false;
+	span->first = span->last = edb_ordinal(column->type.scale, column->values[bucket]);
+	return edb_is_finite(column->type.scale, span->first);
+}

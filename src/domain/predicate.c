@@ -1,0 +1,221 @@
+/*
+ * predicate.c
+ *	  A WHERE clause as weights on buckets.
+ *
+ * Three-valued logic is handled on the way down: each part is asked where its
+ * result is one of a wanted set.  NOT swaps true and false in that set, so
+ * the formula that comes back has only AND and OR.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "executor/executor.h"
+#include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
+
+#include "domain/condition.h"
+#include "domain/formula.h"
+#include "domain/predicate.h"
+
+/* A condition takes a few kilobytes to bind and solve. */
+#define CONDITION_EFFORT 100
+
+typedef struct Compiler
+{
+	const EdbDomain *domain;
+	const char *text;
+	ExprContext *context;
+	EdbEffort effort;
+	EdbAxis *axes; /* for each column; set up when first read */
+
+	/* for each column, the positions that earlier siblings leave open; NULL for all */
+	EdbSpans *undecided[EDB_MAX_ATTRIBUTES];
+	bool all_decided;
+} Compiler;
+
+static EdbFormula *compile(Compiler *compiler, Node *node, int wanted);
+
+static int
+swap_true_and_false(int results)
+{
+	return (results & EDB_UNKNOWN) | (results & EDB_TRUE ? EDB_FALSE : 0) |
+		   (results & EDB_FALSE ? EDB_TRUE : 0);
+}
+
+static const EdbSpans *
+undecided_positions(const Compiler *compiler, int column)
+{
+	if (compiler->all_decided)
+		return edb_spans_create();
+	return compiler->undecided[column] ? compiler->undecided[column]
+									   : compiler->axes[column].everything;
+}
+
+/* After x >= 5, x <= 5 asks for one value, and x > 5 for all but that one. */
+static void
+name_lone_values(EdbAxis *axis, const EdbSpans *within, const EdbSpans *set)
+{
+	EdbSpans *others = edb_spans_subtract(within, set);
+
+	edb_axis_name_if_lone(axis, set);
+	edb_axis_name_if_lone(axis, others);
+	edb_spans_free(others);
+}
+
+static EdbFormula *
+compile_condition(Compiler *compiler, Node *node, int wanted)
+{
+	EdbOperand operand = edb_bind_operand(compiler->domain, compiler->text, node);
+	int c = operand.column;
+	EdbCondition condition = {.domain = compiler->domain,
+							  .context = compiler->context,
+							  .operand = operand,
+							  .wanted = wanted};
+	EdbSpans *set;
+
+	if (c < 0 || !edb_reads_placeholder(operand.tree))
+	{
+		bool is_null;
+		Datum result = edb_constant_value(operand.tree, &is_null);
+
+		return edb_constant_formula((edb_result_bit(result, is_null) & wanted) != 0);
+	}
+	if (compiler->axes[c].column == NULL)
+		edb_axis_init(&compiler->axes[c], &compiler->domain->columns[c]);
+	condition.axis = &compiler->axes[c];
+	condition.within = undecided_positions(compiler, c);
+	set = edb_solve_condition(&condition);
+	edb_spend_effort(&compiler->effort, set->count);
+	if (condition.axis->column->kind == EDB_BY_RANGE)
+		name_lone_values(condition.axis, condition.within, set);
+	return edb_member_formula(c, set);
+}
+
+/* Each argument is solved only where those before it have left the result open. */
+static EdbFormula *
+compile_list(Compiler *compiler, EdbFormulaKind kind, const List *arguments, int wanted)
+{
+	EdbSpans *outer[EDB_MAX_ATTRIBUTES];
+	bool outer_decided = compiler->all_decided;
+	List *parts = NIL;
+	ListCell *cell;
+
+	memcpy(outer, compiler->undecided, sizeof(outer));
+	foreach(cell, arguments)
+	{
+		EdbFormula *part = compile(compiler, lfirst(cell), wanted);
+		EdbSpans *before;
+
+		parts = lappend(parts, part);
+		compiler->all_decided |= part == edb_constant_formula(kind == EDB_ANY_OF);
+		if (part->kind != EDB_MEMBER)
+			continue;
+		before = compiler->undecided[part->column];
+		compiler->undecided[part->column] =
+			(kind == EDB_ALL_OF ? edb_spans_intersect : edb_spans_subtract)(
+				undecided_positions(compiler, part->column), part->set);
+		if (before != outer[part->column])
+			edb_spans_free(before);
+	}
+	memcpy(compiler->undecided, outer, sizeof(outer));
+	compiler->all_decided = outer_decided;
+	return edb_join_formulas(kind, parts, &compiler->effort);
+}
+
+/* With false < unknown < true, AND takes the least result and OR the greatest. */
+static EdbFormula *
+compile_connective(Compiler *compiler, BoolExpr *node, int wanted)
+{
+	bool wants_high = (wanted & EDB_TRUE) != 0;
+	int first = wanted == EDB_UNKNOWN ? EDB_TRUE | EDB_UNKNOWN : EDB_TRUE;
+	List *parts;
+
+	if (wants_high != ((wanted & EDB_FALSE) != 0))
+		return compile_list(
+			compiler, wants_high == (node->boolop == AND_EXPR) ? EDB_ALL_OF : EDB_ANY_OF,
+			node->args, wanted);
+
+	/* Unknown is at least and at most unknown; known is true or false. */
+	parts = list_make1(compile(compiler, (Node *) node, first));
+	parts = lappend(parts, compile(compiler, (Node *) node, swap_true_and_false(first)));
+	return edb_join_formulas(wanted == EDB_UNKNOWN ? EDB_ALL_OF : EDB_ANY_OF, parts,
+							 &compiler->effort);
+}
+
+/* For a test that is true for some results of its argument, and never unknown */
+static EdbFormula *
+compile_test(Compiler *compiler, Expr *argument, int true_for, int wanted)
+{
+	return compile(compiler, (Node *) argument,
+				   (wanted & EDB_TRUE ? true_for : 0) |
+					   (wanted & EDB_FALSE ? EDB_ANY_RESULT ^ true_for : 0));
+}
+
+static EdbFormula *
+compile(Compiler *compiler, Node *node, int wanted)
+{
+	static const int true_for[] = {
+		[IS_TRUE] = EDB_TRUE,		[IS_NOT_TRUE] = EDB_FALSE | EDB_UNKNOWN,
+		[IS_FALSE] = EDB_FALSE,		[IS_NOT_FALSE] = EDB_TRUE | EDB_UNKNOWN,
+		[IS_UNKNOWN] = EDB_UNKNOWN, [IS_NOT_UNKNOWN] = EDB_TRUE | EDB_FALSE};
+
+	check_stack_depth();
+	edb_spend_effort(&compiler->effort, CONDITION_EFFORT);
+
+	/* The result is the same for all rows, but a bad condition is still an error. */
+	if (wanted == 0 || wanted == EDB_ANY_RESULT)
+	{
+		compile(compiler, node, EDB_TRUE);
+		return edb_constant_formula(wanted != 0);
+	}
+	if (edb_find_column(compiler->domain, node) >= 0)
+		return compile_condition(compiler, node, wanted);
+	if (is_notclause(node))
+		return compile(compiler, (Node *) get_notclausearg(node),
+					   swap_true_and_false(wanted));
+	if (IsA(node, BoolExpr))
+		return compile_connective(compiler, (BoolExpr *) node, wanted);
+	if (IsA(node, BooleanTest))
+		return compile_test(compiler, ((BooleanTest *) node)->arg,
+							true_for[((BooleanTest *) node)->booltesttype], wanted);
+	if (IsA(node, NullTest) && exprType((Node *) ((NullTest *) node)->arg) == BOOLOID)
+		return compile_test(
+			compiler, ((NullTest *) node)->arg,
+			true_for[((NullTest *) node)->nulltesttype == IS_NULL ? IS_UNKNOWN
+																  : IS_NOT_UNKNOWN],
+			wanted);
+	return compile_condition(compiler, node, wanted);
+}
+
+static bool
+settle_axes(Compiler *compiler)
+{
+	bool grew = false;
+
+	for (int c = 0; c < compiler->domain->ncolumns; c++)
+	{
+		if (compiler->axes[c].column != NULL)
+			grew |= edb_axis_settle(&compiler->axes[c]);
+	}
+	return grew;
+}
+
+/* Raises an error for anything that the summary cannot answer. */
+EdbSelection
+edb_select_rows(const EdbDomain *domain, EdbExpression predicate)
+{
+	Compiler compiler = {.domain = domain,
+						 .text = predicate.text,
+						 .context = edb_create_probe_context(),
+						 .axes = palloc0(domain->ncolumns * sizeof(EdbAxis))};
+	EdbFormula *formula;
+
+	/* A second round gives positions to the values of a rest that the first came upon. */
+	do
+	{
+		compiler.effort = 0;
+		formula = compile(&compiler, predicate.tree, EDB_TRUE);
+	} while (settle_axes(&compiler));
+	FreeExprContext(compiler.context, true);
+	return edb_expand_formula(formula, compiler.axes, domain->ncolumns, &compiler.effort);
+}

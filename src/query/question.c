@@ -1,0 +1,53 @@
+/*
+ * question.c
+ *	  What every function that asks a summary starts with.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "access/table.h"
+
+#include "catalog/rights.h"
+#include "domain/predicate.h"
+#include "query/question.h"
+
+/* Far above the rounding error of an evaluation, and far below any real fraction */
+#define NOISE 1e-12
+
+/*
+ * Opens a summary, and parses a predicate and further columns or expressions.
+ * The rights are checked before anything sees a stored value.
+ */
+EdbQuestion
+edb_pose_question(const char *summary, const char *predicate,
+				  const EdbArguments *arguments, const List *columns)
+{
+	EdbQuestion question = {.summary = edb_open_summary(summary, false),
+							.expressions =
+								palloc(list_length(columns) * sizeof(EdbExpression))};
+	const EdbDomain *domain = &question.summary->domain;
+	Relation source = table_open(domain->source, NoLock);
+	EdbExpression where = edb_parse_predicate(source, predicate, arguments);
+	Bitmapset *read = edb_columns_read(where.tree);
+	ListCell *cell;
+
+	foreach(cell, columns)
+	{
+		EdbExpression expression = edb_parse_column(source, lfirst(cell));
+
+		read = bms_join(read, edb_columns_read(expression.tree));
+		question.expressions[question.nexpressions++] = expression;
+	}
+	table_close(source, NoLock);
+	edb_check_may_read(summary, domain->source, read);
+	question.selection = edb_select_rows(domain, where);
+	return question;
+}
+
+/* Makes 2.9999999999999996 the 3 that it stands for. */
+double
+edb_tidy_rows(double rows)
+{
+	return fabs(rows - rint(rows)) <= NOISE * rows ? rint(rows) : rows;
+}

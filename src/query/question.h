@@ -1,0 +1,22 @@
+/*
+ * question.h
+ *	  What every function that asks a summary starts with.
+ */
+#ifndef EDB_QUESTION_H
+#define EDB_QUESTION_H
+
+#include "catalog/cache.h"
+
+typedef struct EdbQuestion
+{
+	const EdbSummary *summary;
+	EdbSelection selection;
+	int nexpressions;
+	EdbExpression *expressions; /* such as group keys */
+} EdbQuestion;
+
+extern EdbQuestion edb_pose_question(const char *summary, const char *predicate,
+									 const EdbArguments *arguments, const List *columns);
+extern double edb_tidy_rows(double rows);
+
+#endif

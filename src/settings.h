@@ -1,0 +1,28 @@
+/*
+ * settings.h
+ *	  The extension's settings, and pinning the server's.
+ */
+#ifndef EDB_SETTINGS_H
+#define EDB_SETTINGS_H
+
+#define EDB_MAX_WORKERS 64
+
+extern int edb_max_workers;
+extern int edb_max_groups;
+
+/* What to go back to after edb_become_owner */
+typedef struct EdbIdentity
+{
+	Oid user;
+	int security_context;
+	int guc_level;
+} EdbIdentity;
+
+extern void edb_define_settings(void);
+extern void edb_pin_setting(const char *name, const char *value);
+extern int edb_pin_text_forms(void);
+extern void edb_unpin(int guc_level);
+extern EdbIdentity edb_become_owner(Oid owner);
+extern void edb_restore_identity(const EdbIdentity *identity);
+
+#endif
