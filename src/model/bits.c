@@ -15,7 +15,6 @@ low_bits(uint64_t value, int nbits)
 	return nbits >= 64 ? value : value & ((UINT64_C(1) << nbits) - 1);
 }
 
-/* Bytes past the written ones are kept zero, so that bits can be ORed in. */
 static void
 reserve(EdbWriter *writer, size_t more_bytes)
 {
@@ -25,7 +24,6 @@ reserve(EdbWriter *writer, size_t more_bytes)
 	if (writer->bytes != NULL && needed <= writer->capacity)
 		return;
 	writer->bytes = edb_realloc(writer->bytes, capacity, 1);
-	memset(writer->bytes + writer->capacity, 0, capacity - writer->capacity);
 	writer->capacity = capacity;
 }
 
@@ -35,10 +33,11 @@ edb_put_bits(EdbWriter *writer, uint64_t value, int nbits)
 	reserve(writer, sizeof(value) + 1);
 	while (nbits > 0)
 	{
+		uint8_t *byte = &writer->bytes[writer->nbits / 8];
 		int used = (int) (writer->nbits % 8);
 		int taken = EDB_MIN(nbits, 8 - used);
 
-		writer->bytes[writer->nbits / 8] |= (uint8_t) (low_bits(value, taken) << used);
+		*byte = (uint8_t) ((used > 0 ? *byte : 0) | low_bits(value, taken) << used);
 		writer->nbits += taken;
 		value >>= taken;
 		nbits -= taken;

@@ -4,7 +4,7 @@
  */
 #include "model/polynomial.h"
 
-#include <stdlib.h>
+#include <string.h>
 
 EdbPolynomial *
 edb_polynomial_begin(const EdbSchema *schema, const EdbTree *tree, double rows)
@@ -207,42 +207,54 @@ edb_polynomial_free(EdbPolynomial *polynomial)
 	edb_free(polynomial);
 }
 
-typedef struct PlacedCell
+/* A stable counting sort of cells by a number below "bound" */
+static void
+sort_cells(uint32_t *cells, uint32_t ncells, const uint32_t *number_of, uint32_t bound)
 {
-	uint32_t context;
-	int group;
-	double rows;
-} PlacedCell;
+	uint32_t *next = edb_alloc0((size_t) bound + 1, sizeof(uint32_t));
+	uint32_t *sorted = edb_alloc(ncells, sizeof(uint32_t));
 
-static int
-compare_placed_cells(const void *left, const void *right)
-{
-	const PlacedCell *a = left;
-	const PlacedCell *b = right;
-
-	if (a->context != b->context)
-		return a->context < b->context ? -1 : 1;
-	return a->group - b->group;
+	for (uint32_t cell = 0; cell < ncells; cell++)
+		next[number_of[cell] + 1]++;
+	for (uint32_t number = 1; number < bound; number++)
+		next[number] += next[number - 1];
+	for (uint32_t i = 0; i < ncells; i++)
+		sorted[next[number_of[cells[i]]]++] = cells[i];
+	memcpy(cells, sorted, ncells * sizeof(uint32_t));
+	edb_free(sorted);
+	edb_free(next);
 }
 
-static PlacedCell *
-place_cells(const EdbPolynomial *polynomial, int clique, const EdbTally *tally,
-			const EdbTally *contexts)
+static void
+add_tally_cells(EdbPolynomial *polynomial, int clique, const EdbTally *tally,
+				const EdbTally *contexts)
 {
 	const EdbClique *shape = &polynomial->tree.cliques[clique];
 	EdbLayout layout = edb_layout(&polynomial->schema, &shape->scope);
 	const EdbField *field = &layout.fields[edb_find_field(&layout, shape->attribute)];
 	uint64_t *context_keys =
 		edb_project_keys(&polynomial->schema, tally, &shape->scope, &shape->separator);
-	PlacedCell *cells = edb_alloc(tally->ncells, sizeof(PlacedCell));
+	uint32_t *context_of = edb_alloc(tally->ncells, sizeof(uint32_t));
+	uint32_t *group_of = edb_alloc(tally->ncells, sizeof(uint32_t));
+	uint32_t *cells = edb_alloc(tally->ncells, sizeof(uint32_t));
 
 	for (uint32_t cell = 0; cell < tally->ncells; cell++)
-		cells[cell] =
-			(PlacedCell){*edb_tally_slot(contexts, context_keys[cell]),
-						 edb_field_group(field, tally->keys[cell]), tally->rows[cell]};
-	qsort(cells, tally->ncells, sizeof(PlacedCell), compare_placed_cells);
+	{
+		cells[cell] = cell;
+		group_of[cell] = edb_field_group(field, tally->keys[cell]);
+		context_of[cell] = *edb_tally_slot(contexts, context_keys[cell]);
+		if (context_of[cell] == EDB_NO_CELL)
+			edb_fail_corrupt("the counts of two cliques disagree");
+	}
+	sort_cells(cells, tally->ncells, group_of, UINT32_C(1) << field->nbits);
+	sort_cells(cells, tally->ncells, context_of, contexts->ncells);
+	for (uint32_t i = 0; i < tally->ncells; i++)
+		edb_factor_add_cell(&polynomial->factors[clique], context_of[cells[i]],
+							(int) group_of[cells[i]], tally->rows[cells[i]]);
+	edb_free(cells);
+	edb_free(group_of);
+	edb_free(context_of);
 	edb_free(context_keys);
-	return cells;
 }
 
 /*
@@ -258,19 +270,11 @@ edb_polynomial_from_tallies(const EdbSchema *schema, const EdbTree *tree,
 
 	for (int c = 1; c < tree->ncliques; c++)
 	{
-		EdbFactor *factor = &polynomial->factors[c];
 		EdbTally *contexts = find_contexts(polynomial, c);
-		PlacedCell *cells = place_cells(polynomial, c, tallies[c], contexts);
 
-		adopt_contexts(factor, contexts);
-		for (uint32_t i = 0; i < tallies[c]->ncells; i++)
-		{
-			if (cells[i].context == EDB_NO_CELL)
-				edb_fail_corrupt("the counts of two cliques disagree");
-			edb_factor_add_cell(factor, cells[i].context, cells[i].group, cells[i].rows);
-		}
+		adopt_contexts(&polynomial->factors[c], contexts);
+		add_tally_cells(polynomial, c, tallies[c], contexts);
 		edb_factor_close(polynomial, c);
-		edb_free(cells);
 		edb_tally_free(contexts);
 	}
 	return polynomial;

@@ -10,7 +10,8 @@
 #include "model/search.h"
 
 #include <math.h>
-#include <stdlib.h>
+
+#include "model/steps.h"
 
 /* Sizes, as multiples of the budget: those to aim between, and the most to accept */
 #define MIN_FILL 1.0
@@ -30,21 +31,11 @@
 /* A cell can be stored in a bit or two, but takes dozens of bytes once it is loaded. */
 #define MAX_CELLS(budget) (400000 + (budget))
 
-/* Groups of unordered values mean little, so those ladders are climbed sooner. */
-#define UNRANGED_PACE 0.3
-
 /*
  * A byte costs this much more in a clique that takes the whole budget.  Without
  * it one clique takes all, since a sparse clique's further cells come cheap.
  */
 static const double surcharges[EDB_SEARCH_STRATEGIES] = {1, 6};
-
-typedef struct Step
-{
-	int attribute;
-	int grouping;
-	double rank; /* lower ranks enter first */
-} Step;
 
 typedef struct Search
 {
@@ -53,7 +44,7 @@ typedef struct Search
 	double budget;
 	double surcharge;
 	int nsteps;
-	Step *steps;
+	EdbStep *steps;
 } Search;
 
 typedef struct Candidate
@@ -168,15 +159,23 @@ refine(const Search *search, const EdbTree *tree, double price, Candidate *curre
 	return best_gain > MIN_GAIN;
 }
 
+/* A step's clique, with all of "known" as its separator */
 static Candidate
-choose_clique(const Search *search, const EdbTree *tree, const Step *step, double price)
+step_after(const Search *search, const EdbScope *known, const EdbStep *step)
 {
-	EdbClique alone = {.attribute = step->attribute};
-	Candidate best;
+	EdbClique clique = {step->attribute, *known, *known};
 
-	alone.separator.grouping[step->attribute] = (uint8_t) (step->grouping - 1);
-	alone.scope.grouping[step->attribute] = (uint8_t) step->grouping;
-	best = vary(search, &alone, step->attribute, step->grouping);
+	clique.separator.grouping[step->attribute] = (uint8_t) (step->grouping - 1);
+	clique.scope.grouping[step->attribute] = (uint8_t) step->grouping;
+	return vary(search, &clique, step->attribute, step->grouping);
+}
+
+static Candidate
+choose_clique(const Search *search, const EdbTree *tree, const EdbStep *step,
+			  double price)
+{
+	Candidate best = step_after(search, &tree->cliques[0].scope, step);
+
 	while (refine(search, tree, price, &best))
 		continue;
 	return best;
@@ -184,8 +183,8 @@ choose_clique(const Search *search, const EdbTree *tree, const Step *step, doubl
 
 /* Raises the price for one step until it takes no more than some share of the budget. */
 static Candidate
-choose_within(const Search *search, const EdbTree *tree, const Step *step, double price,
-			  double fill)
+choose_within(const Search *search, const EdbTree *tree, const EdbStep *step,
+			  double price, double fill)
 {
 	Candidate chosen = choose_clique(search, tree, step, price);
 
@@ -209,7 +208,7 @@ grow_tree(const Search *search, double price, const Outcome *under)
 
 	for (int s = 0; s < search->nsteps; s++)
 	{
-		const Step *step = &search->steps[s];
+		const EdbStep *step = &search->steps[s];
 		double due = under ? under->step_fills[s] : 0;
 		Candidate chosen =
 			choose_within(search, &outcome.tree, step, price, due + EDB_MAX(spare, 0));
@@ -223,34 +222,6 @@ grow_tree(const Search *search, double price, const Outcome *under)
 		edb_note_progress(1.0 / (MAX_PRICES * search->nsteps));
 	}
 	return outcome;
-}
-
-static int
-compare_steps(const void *left, const void *right)
-{
-	const Step *a = left;
-	const Step *b = right;
-
-	if (a->rank != b->rank)
-		return a->rank < b->rank ? -1 : 1;
-	return a->attribute - b->attribute;
-}
-
-/* Coarse steps go first, so that the fine ones have something to hang on. */
-static void
-order_steps(Search *search)
-{
-	const EdbSchema *schema = search->schema;
-
-	search->steps =
-		edb_alloc((size_t) schema->nattributes * EDB_MAX_GROUPINGS, sizeof(Step));
-	for (int a = 0; a < schema->nattributes; a++)
-	{
-		for (int g = 1; g <= schema->attributes[a].finest; g++)
-			search->steps[search->nsteps++] =
-				(Step){a, g, g * (schema->attributes[a].ranged ? 1 : UNRANGED_PACE)};
-	}
-	qsort(search->steps, search->nsteps, sizeof(Step), compare_steps);
 }
 
 /* Trimming is a worse way to save bytes than searching at a higher price. */
@@ -292,6 +263,27 @@ try_prices(const Search *search, EdbProposal *best)
 	}
 }
 
+/* One clique of everything answers exactly, even where no two attributes show why. */
+static bool
+try_complete_tree(const Search *search, EdbTree *tree)
+{
+	EdbScope known = {{0}};
+	double fill = 0;
+
+	for (int s = 0; s < search->nsteps; s++)
+	{
+		const EdbStep *step = &search->steps[s];
+		Candidate next = step_after(search, &known, step);
+
+		known = next.clique.scope;
+		fill += next.fill;
+		if (fill > 1 || edb_scope_bits(search->schema, &known) > EDB_KEY_BITS)
+			return false;
+		edb_tree_add(tree, &next.clique.separator, step->attribute, step->grouping);
+	}
+	return true;
+}
+
 /* If nothing fits, the proposal is the 1D statistics alone, with infinite doubt. */
 EdbProposal
 edb_search(const EdbSchema *schema, const EdbSample *sample, double budget, int strategy)
@@ -299,12 +291,15 @@ edb_search(const EdbSchema *schema, const EdbSample *sample, double budget, int 
 	Search search = {
 		.schema = schema, .budget = budget, .surcharge = surcharges[strategy]};
 	EdbProposal best = {edb_independent_tree(schema), INFINITY};
+	EdbTree complete = edb_tree_create(schema);
 
-	if (sample->nrows > 0)
-	{
-		search.profiler = edb_profiler_create(schema, sample);
-		order_steps(&search);
-		try_prices(&search, &best);
-	}
+	if (sample->nrows == 0)
+		return best;
+	search.profiler = edb_profiler_create(schema, sample);
+	search.steps =
+		edb_order_steps(schema, search.profiler, sample->table_rows, &search.nsteps);
+	if (try_complete_tree(&search, &complete))
+		return (EdbProposal){complete, 0};
+	try_prices(&search, &best);
 	return best;
 }
