@@ -42,8 +42,13 @@ CREATE TABLE entropydb_catalog.columns (
     PRIMARY KEY (summary, number)
 );
 
-SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.summaries', '');
-SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.columns', '');
+-- A dump holds no temporary table, and a row that named one would not restore.
+SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.summaries', $$
+    WHERE source::oid IN (SELECT oid FROM pg_catalog.pg_class WHERE relpersistence <> 't')$$);
+SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.columns', $$
+    WHERE summary IN (SELECT s.name FROM entropydb_catalog.summaries s
+                      JOIN pg_catalog.pg_class r ON r.oid = s.source::oid
+                      WHERE r.relpersistence <> 't')$$);
 
 -- Default privileges must not open them.
 DO $$
@@ -75,7 +80,9 @@ CREATE FUNCTION entropydb_catalog.edb_follow_alter() RETURNS event_trigger
     AS 'MODULE_PATHNAME' LANGUAGE C;
 CREATE EVENT TRIGGER entropydb_follow_alter ON ddl_command_end
     WHEN TAG IN ('ALTER TABLE', 'ALTER VIEW', 'ALTER MATERIALIZED VIEW',
-                 'ALTER FOREIGN TABLE', 'ALTER TYPE')
+                 'ALTER FOREIGN TABLE', 'ALTER TYPE', 'ALTER DOMAIN', 'ALTER FUNCTION',
+                 'ALTER ROUTINE', 'ALTER OPERATOR', 'ALTER COLLATION', 'ALTER SCHEMA',
+                 'ALTER EXTENSION')
     EXECUTE FUNCTION entropydb_catalog.edb_follow_alter();
 ALTER EVENT TRIGGER entropydb_follow_alter ENABLE ALWAYS;
 

@@ -7,15 +7,22 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "access/table.h"
 #include "access/xact.h"
 #include "catalog/namespace.h"
+#include "catalog/pg_cast.h"
+#include "catalog/pg_collation.h"
 #include "catalog/pg_inherits.h"
+#include "catalog/pg_operator.h"
+#include "catalog/pg_proc.h"
+#include "catalog/pg_type.h"
 #include "commands/event_trigger.h"
 #include "executor/spi.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "parser/parse_type.h"
+#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
@@ -57,57 +64,6 @@ missing_input(const EdbRecord *record)
 	return NULL;
 }
 
-/* The relations that were dropped or lost a column */
-static List *
-dropped_relations(void)
-{
-	MemoryContext caller = CurrentMemoryContext;
-	List *relations = NIL;
-
-	if (SPI_connect() != SPI_OK_CONNECT ||
-		SPI_execute("SELECT objid FROM pg_catalog.pg_event_trigger_dropped_objects() "
-					"WHERE classid OPERATOR(pg_catalog.=) "
-					"'pg_catalog.pg_class'::pg_catalog.regclass",
-					true, 0) != SPI_OK_SELECT)
-		elog(ERROR, "could not list the dropped objects");
-	MemoryContextSwitchTo(caller);
-	for (uint64 i = 0; i < SPI_processed; i++)
-	{
-		bool is_null;
-
-		relations = lappend_oid(
-			relations, DatumGetObjectId(SPI_getbinval(
-						   SPI_tuptable->vals[i], SPI_tuptable->tupdesc, 1, &is_null)));
-	}
-	SPI_finish();
-	return relations;
-}
-
-/* On sql_drop */
-Datum
-edb_follow_drop(PG_FUNCTION_ARGS)
-{
-	List *relations;
-	ListCell *cell;
-
-	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
-		elog(ERROR, "edb_follow_drop() must be called as an event trigger");
-	relations = dropped_relations();
-	if (relations == NIL)
-		PG_RETURN_VOID();
-	foreach(cell, edb_read_records(relations))
-	{
-		EdbRecord *record = lfirst(cell);
-		char *input;
-
-		if (!SearchSysCacheExists1(RELOID, ObjectIdGetDatum(record->source)))
-			edb_delete_record(record->name);
-		else if ((input = missing_input(record)) != NULL)
-			invalidate(record, psprintf("column \"%s\" was dropped", input));
-	}
-	PG_RETURN_VOID();
-}
-
 static bool
 reads(const EdbColumnRecord *column, const char *name)
 {
@@ -121,10 +77,11 @@ reads(const EdbColumnRecord *column, const char *name)
 	return false;
 }
 
+/* Parses the expressions, and rewrites them if a column has been renamed. */
 static void
-respell(EdbRecord *record, const RenameStmt *rename)
+reparse(EdbRecord *record, const char *old_name, const char *new_name)
 {
-	Relation source = table_open(record->source, AccessShareLock);
+	Relation source = table_open(record->source, NoLock);
 	EdbIdentity caller = edb_become_owner(source->rd_rel->relowner);
 	bool changed = false;
 	ListCell *cell;
@@ -134,13 +91,16 @@ respell(EdbRecord *record, const RenameStmt *rename)
 		EdbColumnRecord *column = lfirst(cell);
 		Oid built_for = column->type;
 
-		if (!reads(column, rename->subname))
-			continue;
-		edb_spell_column(column, source,
-						 edb_parse_before_rename(source, column->expression,
-												 rename->subname, rename->newname));
-		column->type = built_for;
-		changed = true;
+		if (old_name == NULL)
+			edb_parse_expression(source, column->expression);
+		else if (reads(column, old_name))
+		{
+			edb_spell_column(
+				column, source,
+				edb_parse_before_rename(source, column->expression, old_name, new_name));
+			column->type = built_for;
+			changed = true;
+		}
 	}
 	edb_restore_identity(&caller);
 	table_close(source, NoLock);
@@ -148,9 +108,9 @@ respell(EdbRecord *record, const RenameStmt *rename)
 		edb_write_record(record);
 }
 
-/* An expression no longer parses if one of its functions has been dropped. */
-static void
-respell_or_invalidate(EdbRecord *record, const RenameStmt *rename)
+/* Returns why an expression no longer parses, or NULL.  The source must be locked. */
+static char *
+try_reparse(EdbRecord *record, const char *old_name, const char *new_name)
 {
 	MemoryContext context = CurrentMemoryContext;
 	ResourceOwner owner = CurrentResourceOwner;
@@ -160,67 +120,211 @@ respell_or_invalidate(EdbRecord *record, const RenameStmt *rename)
 	MemoryContextSwitchTo(context);
 	PG_TRY();
 	{
-		respell(record, rename);
+		reparse(record, old_name, new_name);
 		ReleaseCurrentSubTransaction();
 	}
 	PG_CATCH();
 	{
+		ErrorData *error;
+
 		MemoryContextSwitchTo(context);
-		if (ERRCODE_TO_CATEGORY(geterrcode()) !=
-			ERRCODE_SYNTAX_ERROR_OR_ACCESS_RULE_VIOLATION)
+		error = CopyErrorData();
+		if (ERRCODE_TO_CATEGORY(error->sqlerrcode) == ERRCODE_OPERATOR_INTERVENTION ||
+			ERRCODE_TO_CATEGORY(error->sqlerrcode) == ERRCODE_TRANSACTION_ROLLBACK)
 			PG_RE_THROW();
-		fault = CopyErrorData()->message;
+		fault = error->message;
 		FlushErrorState();
 		RollbackAndReleaseCurrentSubTransaction();
 	}
 	PG_END_TRY();
 	MemoryContextSwitchTo(context);
 	CurrentResourceOwner = owner;
-	if (fault != NULL)
+	return fault;
+}
+
+/* The command holds no lock on this summary's source, so a refresh may be under way. */
+static void
+lock_and_invalidate(const EdbRecord *seen, char *fault)
+{
+	EdbRecord *record;
+
+	edb_lock_name(seen->name);
+	record = edb_read_record_and_lock_source(seen->name, true);
+	if (record != NULL && record->source == seen->source)
 		invalidate(record, fault);
+}
+
+static bool
+has_expressions(const EdbRecord *record)
+{
+	ListCell *cell;
+
+	foreach(cell, record->columns)
+	{
+		if (!edb_is_plain_column(lfirst(cell)))
+			return true;
+	}
+	return false;
+}
+
+/*
+ * For when a function or the like has gone or changed its name.  A source that
+ * is busy is passed over; its summary then raises the error when it is asked.
+ */
+static void
+check_all_expressions(void)
+{
+	ListCell *cell;
+
+	foreach(cell, edb_read_records(NIL))
+	{
+		EdbRecord *record = lfirst(cell);
+		char *fault = NULL;
+
+		if (record->fault != NULL || !has_expressions(record) ||
+			!ConditionalLockRelationOid(record->source, AccessShareLock))
+			continue;
+		if (SearchSysCacheExists1(RELOID, ObjectIdGetDatum(record->source)))
+			fault = try_reparse(record, NULL, NULL);
+		UnlockRelationOid(record->source, AccessShareLock);
+		if (fault != NULL)
+			lock_and_invalidate(record, fault);
+	}
+}
+
+/* Returns the relations that were dropped or lost a column. */
+static List *
+list_dropped(bool *took_callable)
+{
+	MemoryContext caller = CurrentMemoryContext;
+	List *relations = NIL;
+
+	if (SPI_connect() != SPI_OK_CONNECT ||
+		SPI_execute(
+			"SELECT classid, objid, original FROM pg_catalog.pg_event_trigger_dropped_objects()",
+			true, 0) != SPI_OK_SELECT)
+		elog(ERROR, "could not list the dropped objects");
+	MemoryContextSwitchTo(caller);
+	for (uint64 i = 0; i < SPI_processed; i++)
+	{
+		Datum values[3];
+		bool nulls[3];
+		Oid catalog;
+
+		heap_deform_tuple(SPI_tuptable->vals[i], SPI_tuptable->tupdesc, values, nulls);
+		catalog = DatumGetObjectId(values[0]);
+		if (catalog == RelationRelationId)
+			relations = lappend_oid(relations, DatumGetObjectId(values[1]));
+
+		/* Every table takes a type with it. */
+		*took_callable |= catalog == ProcedureRelationId ||
+						  catalog == OperatorRelationId ||
+						  catalog == CollationRelationId || catalog == CastRelationId ||
+						  (catalog == TypeRelationId && DatumGetBool(values[2]));
+	}
+	SPI_finish();
+	return relations;
+}
+
+/* On sql_drop */
+Datum
+edb_follow_drop(PG_FUNCTION_ARGS)
+{
+	bool took_callable = false;
+	List *relations;
+	List *records;
+	ListCell *cell;
+
+	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
+		elog(ERROR, "edb_follow_drop() must be called as an event trigger");
+	relations = list_dropped(&took_callable);
+	records = relations ? edb_read_records(relations) : NIL;
+	foreach(cell, records)
+	{
+		EdbRecord *record = lfirst(cell);
+		char *input;
+
+		if (!SearchSysCacheExists1(RELOID, ObjectIdGetDatum(record->source)))
+			edb_delete_record(record->name);
+		else if ((input = missing_input(record)) != NULL)
+			invalidate(record, psprintf("column \"%s\" was dropped", input));
+	}
+	if (took_callable)
+		check_all_expressions();
+	PG_RETURN_VOID();
+}
+
+/* The summaries of a relation that the command has locked, and of its descendants */
+static List *
+records_under(RangeVar *relation)
+{
+	Oid relid = RangeVarGetRelid(relation, NoLock, true);
+	List *relations = OidIsValid(relid) ? find_all_inheritors(relid, NoLock, NULL) : NIL;
+
+	return relations ? edb_read_records(relations) : NIL;
 }
 
 static void
 follow_rename(const RenameStmt *rename)
 {
-	Oid relid = RangeVarGetRelid(rename->relation, NoLock, true);
-	List *relations;
+	List *records = records_under(rename->relation);
 	ListCell *cell;
 
-	if (!OidIsValid(relid))
-		return;
-	relations = find_all_inheritors(relid, NoLock, NULL);
-	foreach(cell, edb_read_records(relations))
-		respell_or_invalidate(lfirst(cell), rename);
+	foreach(cell, records)
+	{
+		char *fault = try_reparse(lfirst(cell), rename->subname, rename->newname);
+
+		if (fault != NULL)
+			invalidate(lfirst(cell), fault);
+	}
 }
 
-/* Is the type a given enum, or made of it? */
+/* Even to the same type, since USING can put any values in. */
+static void
+follow_retype(RangeVar *relation, const char *name)
+{
+	List *records = records_under(relation);
+	ListCell *record;
+	ListCell *column;
+
+	foreach(record, records)
+	{
+		foreach(column, ((EdbRecord *) lfirst(record))->columns)
+		{
+			if (reads(lfirst(column), name))
+				invalidate(lfirst(record),
+						   psprintf("the type of column \"%s\" was altered", name));
+		}
+	}
+}
+
+/* Is the type another, or made of it? */
 static bool
-holds_enum(Oid type, Oid enum_type)
+holds_type(Oid type, Oid part)
 {
 	Oid base = getBaseType(type);
-	bool holds = base == enum_type;
+	bool holds = base == part;
 
 	check_stack_depth();
 	if (OidIsValid(get_element_type(base)))
-		return holds_enum(get_element_type(base), enum_type);
+		return holds_type(get_element_type(base), part);
 	if (type_is_range(base))
-		return holds_enum(get_range_subtype(base), enum_type);
+		return holds_type(get_range_subtype(base), part);
 	if (type_is_multirange(base))
-		return holds_enum(get_multirange_range(base), enum_type);
-	if (type_is_rowtype(base))
+		return holds_type(get_multirange_range(base), part);
+	if (type_is_rowtype(base) && !holds)
 	{
 		TupleDesc fields = lookup_rowtype_tupdesc_copy(base, -1);
 
 		for (int i = 0; i < fields->natts && !holds; i++)
 			holds = !TupleDescAttr(fields, i)->attisdropped &&
-					holds_enum(TupleDescAttr(fields, i)->atttypid, enum_type);
+					holds_type(TupleDescAttr(fields, i)->atttypid, part);
 	}
 	return holds;
 }
 
 static bool
-uses_enum(const EdbRecord *record, Oid enum_type)
+uses_type(const EdbRecord *record, Oid part)
 {
 	ListCell *cell;
 	ListCell *input;
@@ -229,41 +333,56 @@ uses_enum(const EdbRecord *record, Oid enum_type)
 	{
 		const EdbColumnRecord *column = lfirst(cell);
 
-		if (get_typisdefined(column->type) && holds_enum(column->type, enum_type))
+		if (get_typisdefined(column->type) && holds_type(column->type, part))
 			return true;
 
-		/* An expression of it may have a label among its constants. */
+		/* An expression of it may have such a value among its constants. */
 		foreach(input, column->inputs)
 		{
 			Oid type =
 				get_atttype(record->source, get_attnum(record->source, lfirst(input)));
 
-			if (OidIsValid(type) && holds_enum(type, enum_type))
+			if (OidIsValid(type) && holds_type(type, part))
 				return true;
 		}
 	}
 	return false;
 }
 
-/* Values are stored by their labels. */
+/* Values are stored as text, which a new label or field reads differently. */
 static void
-follow_relabel(const AlterEnumStmt *alter)
+follow_type_change(Oid type, const char *change)
 {
-	Oid enum_type = typenameTypeId(NULL, makeTypeNameFromNameList(alter->typeName));
+	List *records = OidIsValid(type) ? edb_read_records(NIL) : NIL;
 	ListCell *cell;
 
-	foreach(cell, edb_read_records(NIL))
+	foreach(cell, records)
 	{
-		EdbRecord *record = lfirst(cell);
-
-		if (!uses_enum(record, enum_type))
-			continue;
-		edb_lock_name(record->name);
-		record = edb_read_record_and_lock_source(record->name, true);
-		if (record != NULL)
-			invalidate(record, psprintf("a label of type %s was renamed",
-										format_type_be(enum_type)));
+		if (uses_type(lfirst(cell), type))
+			lock_and_invalidate(lfirst(cell),
+								psprintf("%s of type %s", change, format_type_be(type)));
 	}
+}
+
+static void
+follow_alter_table(const AlterTableStmt *alter)
+{
+	bool changes_fields = false;
+	ListCell *cell;
+
+	foreach(cell, alter->cmds)
+	{
+		const AlterTableCmd *command = lfirst(cell);
+
+		if (command->subtype == AT_AlterColumnType)
+			follow_retype(alter->relation, command->name);
+		changes_fields |=
+			command->subtype == AT_AddColumn || command->subtype == AT_DropColumn;
+	}
+	if (changes_fields)
+		follow_type_change(
+			get_rel_type_id(RangeVarGetRelid(alter->relation, NoLock, true)),
+			"there was a change to the fields");
 }
 
 /* On ddl_command_end */
@@ -275,9 +394,19 @@ edb_follow_alter(PG_FUNCTION_ARGS)
 	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
 		elog(ERROR, "edb_follow_alter() must be called as an event trigger");
 	command = ((EventTriggerData *) fcinfo->context)->parsetree;
-	if (IsA(command, RenameStmt) && ((RenameStmt *) command)->renameType == OBJECT_COLUMN)
-		follow_rename((RenameStmt *) command);
+	if (IsA(command, AlterTableStmt))
+		follow_alter_table((AlterTableStmt *) command);
 	else if (IsA(command, AlterEnumStmt) && ((AlterEnumStmt *) command)->oldVal != NULL)
-		follow_relabel((AlterEnumStmt *) command);
+		follow_type_change(
+			typenameTypeId(
+				NULL, makeTypeNameFromNameList(((AlterEnumStmt *) command)->typeName)),
+			"there was a change to a label");
+	else if (IsA(command, RenameStmt) &&
+			 ((RenameStmt *) command)->renameType == OBJECT_COLUMN)
+		follow_rename((RenameStmt *) command);
+	else if ((IsA(command, RenameStmt) && ((RenameStmt *) command)->relation == NULL) ||
+			 (IsA(command, AlterObjectSchemaStmt) &&
+			  ((AlterObjectSchemaStmt *) command)->relation == NULL))
+		check_all_expressions();
 	PG_RETURN_VOID();
 }

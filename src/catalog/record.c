@@ -186,7 +186,7 @@ static HeapTuple
 column_tuple(Relation table, const EdbRecord *record, int number)
 {
 	const EdbColumnRecord *column = list_nth(record->columns, number);
-	bool is_plain = strcmp(column->name, linitial(column->inputs)) == 0;
+	bool is_plain = edb_is_plain_column(column);
 	Row row = {
 		.values = {[COLUMN_NUMBER] = Int16GetDatum(number + 1),
 				   [COLUMN_INPUTS] = edb_text_array(column->inputs),

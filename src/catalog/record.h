@@ -59,6 +59,13 @@ typedef struct EdbRecord
 	EdbVersion version; /* as read */
 } EdbRecord;
 
+static inline bool
+edb_is_plain_column(const EdbColumnRecord *column)
+{
+	return list_length(column->inputs) == 1 &&
+		   strcmp(column->name, linitial(column->inputs)) == 0;
+}
+
 extern Oid edb_summaries_table(void);
 extern void edb_lock_name(const char *name);
 extern EdbRecord *edb_read_record(const char *name);

@@ -65,6 +65,10 @@ SELECT counts_exactly('t', 'a renamed type', $$m = 'blue'$$);
 ALTER TYPE temper RENAME TO mood;
 
 ALTER TABLE t ALTER word TYPE varchar(5) COLLATE "en-x-icu";
+SELECT is(state(), 'invalid', 'an altered column');
+
+-- As if the collation's rules had changed under the stored values
+UPDATE entropydb_catalog.summaries SET fault = NULL;
 SELECT counts_exactly('t', 'a new collation', $$word < 'b'$$, $$word = 'B'$$);
 SELECT groups_exactly('t', '{word}');
 
