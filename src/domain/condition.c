@@ -318,9 +318,10 @@ require_resolution(const Solver *solver, int64 period)
 			   "\"buckets\" argument of create_summary().");
 }
 
-/* With a comparison, its operand is a time of day; without, the condition is periodic. */
+/* Without a comparison, the condition is periodic. */
 static void
-solve_range_by_range(Solver *solver, EdbComparison *comparison, EdbSpan finite)
+solve_range_by_range(Solver *solver, EdbComparison *comparison, bool time_of_day,
+					 EdbSpan finite)
 {
 	const EdbColumn *column = solver->column;
 	EdbProbe operand = {0};
@@ -333,10 +334,12 @@ solve_range_by_range(Solver *solver, EdbComparison *comparison, EdbSpan finite)
 		EdbSpan span = {Max(finite.first, column->ranges[r].span.first),
 						Min(finite.last, column->ranges[r].span.last)};
 
-		if (comparison != NULL)
+		if (comparison == NULL)
+			solve_periodic(solver, span);
+		else if (time_of_day)
 			solve_time_of_day(solver, comparison, &operand, span);
 		else
-			solve_periodic(solver, span);
+			solve_monotone(solver, comparison, &operand, span);
 	}
 }
 
@@ -369,7 +372,7 @@ solve_for_finite(Solver *solver, EdbComparison *comparison)
 	if (comparison != NULL && shape.time_of_day)
 	{
 		require_resolution(solver, USECS_PER_HOUR);
-		solve_range_by_range(solver, comparison, hull);
+		solve_range_by_range(solver, comparison, true, hull);
 	}
 	else if (!shape.monotone && !shape.time_of_day)
 	{
@@ -382,12 +385,14 @@ solve_for_finite(Solver *solver, EdbComparison *comparison)
 				   "calendar function of it.",
 				   "Summarize the expression as a column of its own.");
 		require_resolution(solver, period);
-		solve_range_by_range(solver, NULL, hull);
+		solve_range_by_range(solver, NULL, false, hull);
 	}
 	else if (hull.first > hull.last)
 		return;
 	else if (comparison == NULL)
 		run_once(solver, hull);
+	else if (shape.slips)
+		solve_range_by_range(solver, comparison, false, hull);
 	else
 	{
 		EdbProbe probe = edb_probe(solver->condition->context, operand);

@@ -41,16 +41,22 @@ edb_wall_time(EdbScale scale, pg_tz *zone, int64 ordinal)
 						 edb_remainder(ordinal, USECS_PER_DAY)};
 }
 
-/* The moment at which a zone's clocks show a time */
+/* The first moment at which a zone's clocks show a time */
 static int64
 moment_of(pg_tz *zone, Timestamp wall)
 {
 	struct pg_tm tm;
 	fsec_t fraction;
+	int64 earlier;
 
 	if (!IS_VALID_TIMESTAMP(wall) ||
 		timestamp2tm(wall, NULL, &tm, &fraction, NULL, NULL) != 0)
 		return wall;
+
+	/* The server reads a time that the clocks repeat as the second of the two. */
+	earlier = wall - zone_offset(zone, wall - USECS_PER_DAY);
+	if (earlier + zone_offset(zone, earlier) == wall)
+		return earlier;
 	return wall + DetermineTimeZoneOffset(&tm, zone) * USECS_PER_SEC;
 }
 

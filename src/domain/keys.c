@@ -21,6 +21,7 @@ typedef struct Labeller
 	EdbType type;
 	FmgrInfo *comparator;
 	EdbProbe probe;
+	bool *selected; /* for each bucket */
 } Labeller;
 
 static void
@@ -94,6 +95,10 @@ bucket_value(const Labeller *labeller, int bucket, bool *is_null)
 	const EdbColumn *column = labeller->column;
 	Datum value;
 
+	/* As in SQL, the key is not run for rows that the predicate leaves out. */
+	*is_null = true;
+	if (!labeller->selected[bucket])
+		return (Datum) 0;
 	ResetExprContext(labeller->probe.context);
 	*is_null = bucket == edb_value_buckets(column);
 	if (bucket < column->nranges)
@@ -148,8 +153,24 @@ label_by_value(const Labeller *labeller, EdbKey *key, int nbuckets)
 	}
 }
 
+static void
+mark_selected(bool *selected, int nbuckets, int column, const EdbTerm *term)
+{
+	for (const EdbWeights *weights = term->weights;
+		 weights < term->weights + term->nweights; weights++)
+	{
+		if (weights->attribute != column)
+			continue;
+		for (const EdbRun *run = weights->runs; run < weights->runs + weights->nruns;
+			 run++)
+			memset(selected + run->first, true, run->last - run->first + 1);
+		return;
+	}
+	memset(selected, true, nbuckets);
+}
+
 static EdbKey
-value_key(Labeller *labeller)
+value_key(Labeller *labeller, const EdbSelection *selection)
 {
 	int nbuckets = edb_column_buckets(labeller->column);
 	EdbKey key = bucket_key(labeller);
@@ -158,6 +179,9 @@ value_key(Labeller *labeller)
 	key.type = labeller->type;
 	key.values = palloc(nbuckets * sizeof(Datum));
 	key.nulls = palloc(nbuckets * sizeof(bool));
+	labeller->selected = palloc0(nbuckets * sizeof(bool));
+	for (int t = 0; t < selection->nterms; t++)
+		mark_selected(labeller->selected, nbuckets, key.column, &selection->terms[t]);
 	labeller->comparator = edb_type_comparator(&labeller->type);
 	labeller->probe = edb_probe(edb_create_probe_context(), labeller->operand.tree);
 	label_by_value(labeller, &key, nbuckets);
@@ -197,12 +221,13 @@ require_constant_in_buckets(const Labeller *labeller)
 		return;
 	shape = edb_shape(labeller->operand.tree);
 	if (!shape.monotone && !edb_buckets_within(labeller->column, shape.period))
-		refuse(labeller, "The key can change within a bucket of its column.");
+		refuse(labeller, "The key may change within a bucket of its column.");
 }
 
 /* Raises an error for a key that the summary cannot tell. */
 EdbKey
-edb_group_key(const EdbDomain *domain, EdbExpression expression)
+edb_group_key(const EdbDomain *domain, EdbExpression expression,
+			  const EdbSelection *selection)
 {
 	Labeller labeller = {
 		.domain = domain,
@@ -224,7 +249,7 @@ edb_group_key(const EdbDomain *domain, EdbExpression expression)
 		refuse(&labeller,
 			   psprintf("Type %s has no order.", format_type_be(labeller.type.id)));
 	require_constant_in_buckets(&labeller);
-	return value_key(&labeller);
+	return value_key(&labeller, selection);
 }
 
 /* Returns NULL for NULL. */

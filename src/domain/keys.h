@@ -6,6 +6,7 @@
 #define EDB_KEYS_H
 
 #include "domain/domain.h"
+#include "model/evaluate.h"
 
 /* Labels are numbered in the order of the key's values, with NULL last. */
 typedef struct EdbKey
@@ -21,7 +22,8 @@ typedef struct EdbKey
 	EdbType type;
 } EdbKey;
 
-extern EdbKey edb_group_key(const EdbDomain *domain, EdbExpression expression);
+extern EdbKey edb_group_key(const EdbDomain *domain, EdbExpression expression,
+							const EdbSelection *selection);
 extern char *edb_key_text(const EdbDomain *domain, const EdbKey *key, int label);
 
 #endif

@@ -199,6 +199,9 @@ keeps_order(const Call *call)
 			   (call->input_type != INTERVALOID &&
 				(field == DTK_JULIAN || field_period(field) == DAYS(366)));
 	}
+	if (is_named(call, "<") || is_named(call, "<=") || is_named(call, ">") ||
+		is_named(call, ">="))
+		return is_unbounded_line(call->input_type);
 	if (!is_unbounded_line(call->input_type) || !is_unbounded_line(call->result_type))
 		return false;
 	if (is_named(call, "log"))
@@ -214,11 +217,34 @@ keeps_order(const Call *call)
 	return false;
 }
 
+/* Clocks repeat an hour, and a month from January 30 is also one from January 31. */
+static bool
+may_slip(const Call *call)
+{
+	Node *other = linitial(call->arguments);
+	const Interval *shift;
+	bool is_null;
+
+	if (call->result_type != TIMESTAMPOID && call->result_type != TIMESTAMPTZOID)
+		return false;
+	if (!is_named(call, "+") && !is_named(call, "-"))
+		return call->input_type != call->result_type &&
+			   (call->input_type == TIMESTAMPOID || call->input_type == TIMESTAMPTZOID);
+	if (call->position == 0)
+		other = llast(call->arguments);
+	if (exprType(other) != INTERVALOID)
+		return false;
+	shift = DatumGetIntervalP(edb_constant_value(other, &is_null));
+	return !is_null && (shift->month != 0 ||
+						(shift->day != 0 && call->result_type == TIMESTAMPTZOID));
+}
+
 static EdbShape
 call_shape(const Call *call)
 {
 	EdbScale result_scale = edb_scale_of(call->result_type);
 	EdbShape shape = {.monotone = call->input.monotone && keeps_order(call),
+					  .slips = call->input.slips || may_slip(call),
 					  .period = call->input.period};
 
 	if (call->input.clock || call->input.time_of_day)
@@ -297,13 +323,17 @@ edb_shape(Node *tree)
 		call.arguments = ((CoalesceExpr *) tree)->args;
 	else if (IsA(tree, MinMaxExpr))
 		call.arguments = ((MinMaxExpr *) tree)->args;
+	else if (IsA(tree, NullTest))
+		call.arguments = list_make1(((NullTest *) tree)->arg);
 
 	if (find_input(&call))
 	{
 		call.result_type = exprType(tree);
 		if (call.name != NULL)
 			return call_shape(&call);
-		return (EdbShape){.monotone = call.input.monotone, .period = call.input.period};
+		return (EdbShape){.monotone = call.input.monotone,
+						  .slips = call.input.slips,
+						  .period = call.input.period};
 	}
 	expression_tree_walker(tree, lower_to_shortest_period, &period);
 	return (EdbShape){.period = period};

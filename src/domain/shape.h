@@ -9,8 +9,9 @@
 
 typedef struct EdbShape
 {
-	bool monotone;	  /* it never turns back, whether it rises or falls */
-	bool clock;		  /* it is the column's time, on some clock */
+	bool monotone; /* it never turns back, whether it rises or falls */
+	bool slips;	   /* but it may step back at a change of the clocks or a month's end */
+	bool clock;	   /* it is the column's time, on some clock */
 	bool time_of_day; /* it rises through each day, and starts again */
 	int64 period;	  /* it changes once in this many microseconds; 0 if at any time */
 } EdbShape;

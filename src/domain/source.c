@@ -62,11 +62,20 @@ point_into_text(void *text)
 	}
 }
 
+/* A select list may hold a bare star, which no expression can. */
+static bool
+is_plain_target(const ResTarget *target)
+{
+	return target->name == NULL &&
+		   !(IsA(target->val, ColumnRef) &&
+			 IsA(linitial(((ColumnRef *) target->val)->fields), A_Star));
+}
+
 static bool
 is_lone_expression(const SelectStmt *select)
 {
 	return list_length(select->targetList) == 1 &&
-		   linitial_node(ResTarget, select->targetList)->name == NULL &&
+		   is_plain_target(linitial_node(ResTarget, select->targetList)) &&
 		   select->distinctClause == NIL && select->fromClause == NIL &&
 		   select->whereClause == NULL && select->groupClause == NIL &&
 		   select->havingClause == NULL && select->windowClause == NIL &&
@@ -153,6 +162,37 @@ refuse_subqueries(Node *node, void *text)
 	return expression_tree_walker(node, refuse_subqueries, text);
 }
 
+/* Finds the innermost volatile part. */
+static bool
+find_volatile(Node *node, Node **part)
+{
+	if (node == NULL || !contain_volatile_functions(node))
+		return false;
+	*part = node;
+	expression_tree_walker(node, find_volatile, part);
+	return true;
+}
+
+static void
+check_row_by_row(const ParseState *pstate, Node *tree, char *text)
+{
+	Node *part;
+
+	if (pstate->p_hasSubLinks)
+		refuse_subqueries(tree, text);
+	if (pstate->p_hasAggs || pstate->p_hasWindowFuncs || pstate->p_hasTargetSRFs)
+		ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+						errmsg("\"%s\" does not give one value for each row", text),
+						errhint("Use no aggregate, window or set-returning function.")));
+	if (find_volatile(tree, &part))
+		ereport(ERROR,
+				(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				 errmsg("a summary cannot answer the volatile expression \"%s\"", text),
+				 errdetail("A volatile function has to run once for each row."),
+				 errhint("Use only immutable and stable functions."),
+				 edb_errposition(text, part)));
+}
+
 static EdbExpression
 parse(const Request *request)
 {
@@ -162,7 +202,9 @@ parse(const Request *request)
 	Node *tree;
 
 	error_context_stack = &callback;
-	tree = transformExpr(pstate, raw_expression(request), EXPR_KIND_WHERE);
+	tree =
+		transformExpr(pstate, raw_expression(request),
+					  request->is_predicate ? EXPR_KIND_WHERE : EXPR_KIND_SELECT_TARGET);
 	if (request->is_predicate)
 		tree = coerce_to_boolean(pstate, tree, "WHERE");
 	else if (exprType(tree) == UNKNOWNOID)
@@ -170,14 +212,7 @@ parse(const Request *request)
 	assign_expr_collations(pstate, tree);
 	error_context_stack = callback.previous;
 
-	if (pstate->p_hasSubLinks)
-		refuse_subqueries(tree, text);
-	if (contain_volatile_functions(tree))
-		ereport(ERROR,
-				(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				 errmsg("a summary cannot answer the volatile expression \"%s\"", text),
-				 errdetail("A volatile function has to run once for each row."),
-				 errhint("Use only immutable and stable functions.")));
+	check_row_by_row(pstate, tree, text);
 	free_parsestate(pstate);
 	return (EdbExpression){text, tree};
 }

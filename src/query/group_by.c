@@ -198,7 +198,8 @@ edb_group_by(PG_FUNCTION_ARGS)
 								 TextDatumGetCString(PG_GETARG_DATUM(2)), NULL, columns);
 	grouper->domain = &question.summary->domain;
 	for (int k = 0; k < question.nexpressions; k++)
-		add_key(grouper, edb_group_key(grouper->domain, question.expressions[k]));
+		add_key(grouper, edb_group_key(grouper->domain, question.expressions[k],
+									   &question.selection));
 	find_groups(grouper, &question, min_rows);
 	if (grouper->ngroups > 1)
 		qsort_interruptible(grouper->groups, grouper->ngroups, grouper->group_size,
