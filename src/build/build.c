@@ -70,7 +70,7 @@ milliseconds_since(instr_time start)
 }
 
 static void *
-scan(Build *build, const EdbWriter *specification)
+scan(Build *build, const EdbWriter *specification, bool with_places)
 {
 	List *expressions = NIL;
 	instr_time start;
@@ -81,7 +81,7 @@ scan(Build *build, const EdbWriter *specification)
 		expressions =
 			lappend(expressions, ((EdbColumnRecord *) lfirst(cell))->expression);
 	INSTR_TIME_SET_CURRENT(start);
-	collected = edb_scan_source(build->source, expressions, specification);
+	collected = edb_scan_source(build->source, expressions, specification, with_places);
 	build->scan_ms += milliseconds_since(start);
 	return collected;
 }
@@ -119,7 +119,7 @@ survey_source(Build *build)
 	}
 	specification = edb_survey_specification(ncolumns, types);
 	edb_progress_phase(EDB_PHASE_SURVEY, size.rows);
-	survey = scan(build, &specification);
+	survey = scan(build, &specification, size.is_stored);
 	for (int c = 0; c < ncolumns; c++)
 	{
 		build->surveyed[c].survey = survey;
@@ -269,7 +269,7 @@ choose_and_count(Build *build)
 		const EdbCounter *counter;
 
 		edb_progress_phase(EDB_PHASE_COUNT, build->sample.table_rows);
-		counter = scan(build, &specification);
+		counter = scan(build, &specification, false);
 		if (edb_counted_tree(counter) != NULL)
 			return counter;
 		room /= MAX_CELLS_PER_BYTE;

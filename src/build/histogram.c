@@ -54,11 +54,11 @@ put_in_bin(EdbHistogram *histogram, EdbSpan span, double rows)
 
 /* Bins only move toward the front of "spans", so it can be reused in place. */
 static void
-widen_bins(EdbHistogram *histogram)
+widen_bins(EdbHistogram *histogram, int shift)
 {
 	EdbTally *narrow = histogram->bins;
 
-	histogram->shift++;
+	histogram->shift = shift;
 	histogram->bins = edb_tally_create(Min(narrow->ncells, MAX_MERGED_BINS));
 	for (uint32 bin = 0; bin < narrow->ncells; bin++)
 		put_in_bin(histogram, histogram->spans[bin], narrow->rows[bin]);
@@ -69,9 +69,12 @@ static inline void
 add_span(EdbHistogram *histogram, EdbSpan span, double rows)
 {
 	put_in_bin(histogram, span, rows);
+
+	/* Bins narrower than the stride would merge nothing. */
 	while (histogram->bins->ncells >
 		   (histogram->shift == 0 ? EDB_MAX_VALUES : MAX_MERGED_BINS))
-		widen_bins(histogram);
+		widen_bins(histogram,
+				   Max(histogram->shift + 1, edb_bit_length(histogram->stride) - 1));
 }
 
 void
@@ -103,14 +106,16 @@ edb_histogram_write(EdbWriter *writer, const EdbHistogram *histogram)
 void
 edb_histogram_merge(EdbHistogram *histogram, EdbReader *reader)
 {
+	int shift;
 	size_t nbins;
 	EdbSpan *spans;
 	double *rows;
 
 	edb_tally_merge(histogram->nonfinite, reader);
 	histogram->stride = common_divisor(edb_get_number(reader), histogram->stride);
-	for (int shift = (int) edb_get_at_most(reader, 63); histogram->shift < shift;)
-		widen_bins(histogram);
+	shift = (int) edb_get_at_most(reader, 63);
+	if (shift > histogram->shift)
+		widen_bins(histogram, shift);
 	nbins = edb_get_at_most(reader, EDB_MAX_VALUES);
 	spans = edb_get_array(reader, nbins, sizeof(EdbSpan));
 	rows = edb_get_array(reader, nbins, sizeof(double));

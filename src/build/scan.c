@@ -43,14 +43,14 @@ edb_source_size(Relation source)
 
 /* The expressions are the server's own deparsing, and so safe to paste. */
 static char *
-scan_query(Relation source, const List *expressions)
+scan_query(Relation source, const List *expressions, bool with_places)
 {
 	StringInfoData query;
 	ListCell *cell;
 
 	initStringInfo(&query);
 	appendStringInfo(&query, "SELECT entropydb_catalog.edb_scan($1, %s",
-					 edb_source_size(source).is_stored ? "ctid" : "NULL");
+					 with_places ? "ctid" : "NULL");
 	foreach(cell, expressions)
 		appendStringInfo(&query, ", %s", (char *) lfirst(cell));
 	appendStringInfo(
@@ -63,9 +63,11 @@ scan_query(Relation source, const List *expressions)
 /*
  * Returns the collector's state, in the current memory context.  The scan
  * uses the active snapshot, so that all scans of a build see the same rows.
+ * Only stored rows have places, which a collector gets as their salt.
  */
 void *
-edb_scan_source(Relation source, const List *expressions, const EdbWriter *specification)
+edb_scan_source(Relation source, const List *expressions, const EdbWriter *specification,
+				bool with_places)
 {
 	EdbImage image = {(const char *) specification->bytes,
 					  edb_written_bytes(specification)};
@@ -83,8 +85,8 @@ edb_scan_source(Relation source, const List *expressions, const EdbWriter *speci
 
 	/* Only a query that is run to its end, with no row limit, may be parallel. */
 	if (SPI_connect() != SPI_OK_CONNECT ||
-		SPI_execute_with_args(scan_query(source, expressions), 1, &bytea_type.id,
-							  &argument, NULL, true, 0) != SPI_OK_SELECT)
+		SPI_execute_with_args(scan_query(source, expressions, with_places), 1,
+							  &bytea_type.id, &argument, NULL, true, 0) != SPI_OK_SELECT)
 		elog(ERROR, "could not scan \"%s\"", RelationGetRelationName(source));
 	result = SPI_getbinval(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 1, &is_empty);
 	MemoryContextSwitchTo(caller);

@@ -20,6 +20,6 @@ typedef struct EdbSourceSize
 
 extern EdbSourceSize edb_source_size(Relation source);
 extern void *edb_scan_source(Relation source, const List *expressions,
-							 const EdbWriter *specification);
+							 const EdbWriter *specification, bool with_places);
 
 #endif
