@@ -412,7 +412,9 @@ edb_spell_column(EdbColumnRecord *column, Relation source, Node *tree)
 			get_attname(RelationGetRelid(source),
 						(AttrNumber) (member + FirstLowInvalidHeapAttributeNumber),
 						false));
-	column->name = IsA(tree, Var) ? linitial(column->inputs) : column->expression;
+	column->name = IsA(tree, Var) ? get_attname(RelationGetRelid(source),
+												((Var *) tree)->varattno, false)
+								  : column->expression;
 	column->type = exprType(tree);
 	column->typmod = exprTypmod(tree);
 }

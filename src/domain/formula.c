@@ -282,8 +282,9 @@ EdbSelection
 edb_expand_formula(const EdbFormula *formula, const EdbAxis *axes, int ncolumns,
 				   EdbEffort *effort)
 {
-	Expansion expansion = {.axes = axes, .ncolumns = ncolumns, .effort = effort};
+	Expansion expansion = {.axes = axes, .ncolumns = ncolumns};
 
+	expansion.effort = effort;
 	expand(&expansion, formula, (Box){{0}});
 	return (EdbSelection){expansion.nterms, expansion.terms};
 }

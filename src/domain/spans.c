@@ -34,11 +34,10 @@ edb_spans_add(EdbSpans *set, int64 first, int64 last)
 		previous->last = Max(previous->last, last);
 		return;
 	}
-	if (set->count == set->capacity)
+	if (set->spans == NULL || set->count == set->capacity)
 	{
 		set->capacity = Max(2 * set->capacity, 2);
-		set->spans = set->spans ? repalloc(set->spans, set->capacity * sizeof(EdbSpan))
-								: palloc(set->capacity * sizeof(EdbSpan));
+		set->spans = edb_realloc(set->spans, set->capacity, sizeof(EdbSpan));
 	}
 	set->spans[set->count++] = (EdbSpan){first, last};
 }
