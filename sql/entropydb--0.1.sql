@@ -56,7 +56,8 @@ DECLARE
     grantee text;
 BEGIN
     FOR grantee IN
-        SELECT DISTINCT CASE acl.grantee WHEN 0 THEN 'PUBLIC' ELSE acl.grantee::regrole::text END
+        SELECT DISTINCT CASE WHEN acl.grantee = 0::oid THEN 'PUBLIC'
+                             ELSE acl.grantee::regrole::text END
         FROM pg_catalog.pg_class c, pg_catalog.aclexplode(c.relacl) acl
         WHERE c.relnamespace = 'entropydb_catalog'::regnamespace::oid AND acl.grantee <> c.relowner
     LOOP
@@ -82,7 +83,7 @@ CREATE EVENT TRIGGER entropydb_follow_alter ON ddl_command_end
     WHEN TAG IN ('ALTER TABLE', 'ALTER VIEW', 'ALTER MATERIALIZED VIEW',
                  'ALTER FOREIGN TABLE', 'ALTER TYPE', 'ALTER DOMAIN', 'ALTER FUNCTION',
                  'ALTER ROUTINE', 'ALTER OPERATOR', 'ALTER COLLATION', 'ALTER SCHEMA',
-                 'ALTER EXTENSION')
+                 'ALTER EXTENSION', 'CREATE VIEW', 'CREATE RULE')
     EXECUTE FUNCTION entropydb_catalog.edb_follow_alter();
 ALTER EVENT TRIGGER entropydb_follow_alter ENABLE ALWAYS;
 
@@ -180,7 +181,7 @@ ORDER BY c.summary, c.number;
 COMMENT ON VIEW edb_columns IS 'how each summarized column is kept';
 
 -- In the select list, the function's rows stream instead of being stored first.
-CREATE VIEW edb_statistics AS
+CREATE VIEW edb_statistics WITH (security_barrier) AS
 SELECT listed.summary COLLATE "default" AS summary, (listed.variable).*
 FROM (SELECT s.name AS summary, entropydb_catalog.edb_variables(s.name) AS variable
       FROM entropydb_catalog.summaries s

@@ -50,6 +50,7 @@ typedef struct Entry
 static dlist_head entries = DLIST_STATIC_INIT(entries); /* most recently used first */
 static Oid watched_table = InvalidOid;
 static uint64 nchanges = 0;
+static uint64 nobject_changes = 0;
 
 PG_FUNCTION_INFO_V1(edb_catalog_changed);
 
@@ -72,6 +73,8 @@ static void
 object_changed(Datum unused, int cache, uint32 hash)
 {
 	dlist_iter iter;
+
+	nobject_changes++;
 
 	dlist_foreach(iter, &entries)
 	{
@@ -264,6 +267,7 @@ static Entry *
 check_entry(const char *name, bool missing_ok)
 {
 	uint64 checked_at = nchanges;
+	uint64 seen = nobject_changes;
 	EdbRecord *record;
 	Entry *entry;
 
@@ -284,6 +288,7 @@ check_entry(const char *name, bool missing_ok)
 		if (record->fault != NULL)
 			refuse_invalid(name, record->fault);
 		entry = load_entry(record);
+		entry->obsolete = nobject_changes != seen;
 	}
 	entry->checked_at = checked_at;
 	return entry;

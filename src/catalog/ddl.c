@@ -19,7 +19,6 @@
 #include "catalog/pg_type.h"
 #include "commands/event_trigger.h"
 #include "executor/spi.h"
-#include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "parser/parse_type.h"
 #include "storage/lmgr.h"
@@ -28,9 +27,9 @@
 #include "utils/rel.h"
 #include "utils/resowner.h"
 #include "utils/syscache.h"
-#include "utils/typcache.h"
 
 #include "catalog/record.h"
+#include "catalog/uses.h"
 #include "domain/source.h"
 #include "settings.h"
 
@@ -109,12 +108,12 @@ reparse(EdbRecord *record, const char *old_name, const char *new_name)
 }
 
 /* Returns why an expression no longer parses, or NULL.  The source must be locked. */
-static char *
+static ErrorData *
 try_reparse(EdbRecord *record, const char *old_name, const char *new_name)
 {
 	MemoryContext context = CurrentMemoryContext;
 	ResourceOwner owner = CurrentResourceOwner;
-	char *volatile fault = NULL;
+	ErrorData *volatile fault = NULL;
 
 	BeginInternalSubTransaction(NULL);
 	MemoryContextSwitchTo(context);
@@ -132,7 +131,7 @@ try_reparse(EdbRecord *record, const char *old_name, const char *new_name)
 		if (ERRCODE_TO_CATEGORY(error->sqlerrcode) == ERRCODE_OPERATOR_INTERVENTION ||
 			ERRCODE_TO_CATEGORY(error->sqlerrcode) == ERRCODE_TRANSACTION_ROLLBACK)
 			PG_RE_THROW();
-		fault = error->message;
+		fault = error;
 		FlushErrorState();
 		RollbackAndReleaseCurrentSubTransaction();
 	}
@@ -179,7 +178,7 @@ check_all_expressions(void)
 	foreach(cell, edb_read_records(NIL))
 	{
 		EdbRecord *record = lfirst(cell);
-		char *fault = NULL;
+		ErrorData *fault = NULL;
 
 		if (record->fault != NULL || !has_expressions(record) ||
 			!ConditionalLockRelationOid(record->source, AccessShareLock))
@@ -187,8 +186,12 @@ check_all_expressions(void)
 		if (SearchSysCacheExists1(RELOID, ObjectIdGetDatum(record->source)))
 			fault = try_reparse(record, NULL, NULL);
 		UnlockRelationOid(record->source, AccessShareLock);
-		if (fault != NULL)
-			lock_and_invalidate(record, fault);
+
+		/* Other errors, such as running out of stack, say nothing about the summary. */
+		if (fault != NULL && (ERRCODE_TO_CATEGORY(fault->sqlerrcode) ==
+								  ERRCODE_SYNTAX_ERROR_OR_ACCESS_RULE_VIOLATION ||
+							  fault->sqlerrcode == ERRCODE_UNDEFINED_SCHEMA))
+			lock_and_invalidate(record, fault->message);
 	}
 }
 
@@ -254,12 +257,19 @@ edb_follow_drop(PG_FUNCTION_ARGS)
 	PG_RETURN_VOID();
 }
 
-/* The summaries of a relation that the command has locked, and of its descendants */
+/* A relation that the command has locked, and its descendants */
+static List *
+relations_under(RangeVar *relation)
+{
+	Oid relid = RangeVarGetRelid(relation, NoLock, true);
+
+	return OidIsValid(relid) ? find_all_inheritors(relid, NoLock, NULL) : NIL;
+}
+
 static List *
 records_under(RangeVar *relation)
 {
-	Oid relid = RangeVarGetRelid(relation, NoLock, true);
-	List *relations = OidIsValid(relid) ? find_all_inheritors(relid, NoLock, NULL) : NIL;
+	List *relations = relations_under(relation);
 
 	return relations ? edb_read_records(relations) : NIL;
 }
@@ -272,16 +282,15 @@ follow_rename(const RenameStmt *rename)
 
 	foreach(cell, records)
 	{
-		char *fault = try_reparse(lfirst(cell), rename->subname, rename->newname);
+		ErrorData *fault = try_reparse(lfirst(cell), rename->subname, rename->newname);
 
 		if (fault != NULL)
-			invalidate(lfirst(cell), fault);
+			invalidate(lfirst(cell), fault->message);
 	}
 }
 
-/* Even to the same type, since USING can put any values in. */
 static void
-follow_retype(RangeVar *relation, const char *name)
+invalidate_readers(RangeVar *relation, const char *name, char *fault)
 {
 	List *records = records_under(relation);
 	ListCell *record;
@@ -292,61 +301,9 @@ follow_retype(RangeVar *relation, const char *name)
 		foreach(column, ((EdbRecord *) lfirst(record))->columns)
 		{
 			if (reads(lfirst(column), name))
-				invalidate(lfirst(record),
-						   psprintf("the type of column \"%s\" was altered", name));
+				invalidate(lfirst(record), fault);
 		}
 	}
-}
-
-/* Is the type another, or made of it? */
-static bool
-holds_type(Oid type, Oid part)
-{
-	Oid base = getBaseType(type);
-	bool holds = base == part;
-
-	check_stack_depth();
-	if (OidIsValid(get_element_type(base)))
-		return holds_type(get_element_type(base), part);
-	if (type_is_range(base))
-		return holds_type(get_range_subtype(base), part);
-	if (type_is_multirange(base))
-		return holds_type(get_multirange_range(base), part);
-	if (type_is_rowtype(base) && !holds)
-	{
-		TupleDesc fields = lookup_rowtype_tupdesc_copy(base, -1);
-
-		for (int i = 0; i < fields->natts && !holds; i++)
-			holds = !TupleDescAttr(fields, i)->attisdropped &&
-					holds_type(TupleDescAttr(fields, i)->atttypid, part);
-	}
-	return holds;
-}
-
-static bool
-uses_type(const EdbRecord *record, Oid part)
-{
-	ListCell *cell;
-	ListCell *input;
-
-	foreach(cell, record->columns)
-	{
-		const EdbColumnRecord *column = lfirst(cell);
-
-		if (get_typisdefined(column->type) && holds_type(column->type, part))
-			return true;
-
-		/* An expression of it may have such a value among its constants. */
-		foreach(input, column->inputs)
-		{
-			Oid type =
-				get_atttype(record->source, get_attnum(record->source, lfirst(input)));
-
-			if (OidIsValid(type) && holds_type(type, part))
-				return true;
-		}
-	}
-	return false;
 }
 
 /* Values are stored as text, which a new label or field reads differently. */
@@ -358,12 +315,24 @@ follow_type_change(Oid type, const char *change)
 
 	foreach(cell, records)
 	{
-		if (uses_type(lfirst(cell), type))
+		if (edb_record_uses_type(lfirst(cell), type))
 			lock_and_invalidate(lfirst(cell),
 								psprintf("%s of type %s", change, format_type_be(type)));
 	}
 }
 
+static void
+follow_field_change(RangeVar *relation)
+{
+	List *relations = relations_under(relation);
+	ListCell *cell;
+
+	foreach(cell, relations)
+		follow_type_change(get_rel_type_id(lfirst_oid(cell)),
+						   "there was a change to the fields");
+}
+
+/* USING can put any values in, and the same command can add a dropped column again. */
 static void
 follow_alter_table(const AlterTableStmt *alter)
 {
@@ -375,14 +344,42 @@ follow_alter_table(const AlterTableStmt *alter)
 		const AlterTableCmd *command = lfirst(cell);
 
 		if (command->subtype == AT_AlterColumnType)
-			follow_retype(alter->relation, command->name);
-		changes_fields |=
-			command->subtype == AT_AddColumn || command->subtype == AT_DropColumn;
+			invalidate_readers(
+				alter->relation, command->name,
+				psprintf("the type of column \"%s\" was altered", command->name));
+		else if (command->subtype == AT_DropColumn)
+			invalidate_readers(alter->relation, command->name,
+							   psprintf("column \"%s\" was dropped", command->name));
+		else if (command->subtype != AT_AddColumn)
+			continue;
+		changes_fields = true;
 	}
 	if (changes_fields)
-		follow_type_change(
-			get_rel_type_id(RangeVarGetRelid(alter->relation, NoLock, true)),
-			"there was a change to the fields");
+		follow_field_change(alter->relation);
+}
+
+/* The new query may hide what the old one showed. */
+static void
+follow_new_query(RangeVar *view)
+{
+	List *views = edb_with_views_above(relations_under(view));
+	List *records = views ? edb_read_records(views) : NIL;
+	ListCell *cell;
+
+	foreach(cell, records)
+		lock_and_invalidate(lfirst(cell),
+							psprintf("view \"%s\" was replaced", view->relname));
+}
+
+static void
+follow_new_name(const RenameStmt *rename)
+{
+	if (rename->renameType == OBJECT_COLUMN)
+		follow_rename(rename);
+	if (rename->renameType == OBJECT_COLUMN || rename->renameType == OBJECT_ATTRIBUTE)
+		follow_field_change(rename->relation);
+	else if (rename->relation == NULL)
+		check_all_expressions();
 }
 
 /* On ddl_command_end */
@@ -401,12 +398,14 @@ edb_follow_alter(PG_FUNCTION_ARGS)
 			typenameTypeId(
 				NULL, makeTypeNameFromNameList(((AlterEnumStmt *) command)->typeName)),
 			"there was a change to a label");
-	else if (IsA(command, RenameStmt) &&
-			 ((RenameStmt *) command)->renameType == OBJECT_COLUMN)
-		follow_rename((RenameStmt *) command);
-	else if ((IsA(command, RenameStmt) && ((RenameStmt *) command)->relation == NULL) ||
-			 (IsA(command, AlterObjectSchemaStmt) &&
-			  ((AlterObjectSchemaStmt *) command)->relation == NULL))
+	else if (IsA(command, RenameStmt))
+		follow_new_name((RenameStmt *) command);
+	else if (IsA(command, AlterObjectSchemaStmt) &&
+			 ((AlterObjectSchemaStmt *) command)->relation == NULL)
 		check_all_expressions();
+	else if (IsA(command, ViewStmt) && ((ViewStmt *) command)->replace)
+		follow_new_query(((ViewStmt *) command)->view);
+	else if (IsA(command, RuleStmt) && ((RuleStmt *) command)->event == CMD_SELECT)
+		follow_new_query(((RuleStmt *) command)->relation);
 	PG_RETURN_VOID();
 }

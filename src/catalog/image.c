@@ -53,6 +53,29 @@ edb_begin_image(const EdbColumn *columns, int ncolumns)
 	return image;
 }
 
+static void
+name_the_column(void *name)
+{
+	errcontext("reading back the values of column \"%s\"", (char *) name);
+}
+
+/* A type whose text does not read back should fail the build, not every question. */
+void
+edb_check_readable(const EdbColumn *column, const char *name)
+{
+	ErrorContextCallback callback = {error_context_stack, name_the_column,
+									 unconstify(char *, name)};
+	EdbColumn copy = {.type = column->type};
+	EdbWriter writer = {0};
+	EdbReader reader;
+
+	edb_column_write(&writer, column);
+	reader = edb_reader(writer.bytes, edb_written_bytes(&writer));
+	error_context_stack = &callback;
+	edb_column_read(&reader, &copy, GetDatabaseEncoding());
+	error_context_stack = callback.previous;
+}
+
 Datum
 edb_finish_image(EdbWriter *image, const void *model, size_t size)
 {

@@ -1,8 +1,6 @@
 /*
  * image.h
  *	  The stored image of a summary: its buckets and its model, in one bytea.
- *
- * Callers pin the text forms of values first (edb_pin_text_forms).
  */
 #ifndef EDB_IMAGE_H
 #define EDB_IMAGE_H
@@ -14,6 +12,7 @@
 #define EDB_IMAGE_OVERHEAD 32
 
 extern EdbWriter edb_begin_image(const EdbColumn *columns, int ncolumns);
+extern void edb_check_readable(const EdbColumn *column, const char *name);
 extern Datum edb_finish_image(EdbWriter *image, const void *model, size_t size);
 extern EdbPolynomial *edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns);
 

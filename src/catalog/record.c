@@ -15,6 +15,7 @@
 #include "catalog/indexing.h"
 #include "catalog/namespace.h"
 #include "common/hashfn.h"
+#include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
@@ -29,6 +30,7 @@
 #include "arrays.h"
 #include "catalog/record.h"
 #include "domain/source.h"
+#include "settings.h"
 
 /* The attributes of the two tables, from 0; the summary's name is first in both. */
 enum
@@ -114,13 +116,24 @@ open_table(const Table *table, LOCKMODE lock)
 	return relation;
 }
 
+static bool
+lock_name(const char *name, bool only_if_free)
+{
+	LOCKTAG tag;
+
+	SET_LOCKTAG_OBJECT(tag, MyDatabaseId, edb_summaries_table(),
+					   hash_bytes((const unsigned char *) name, (int) strlen(name)), 0);
+	if (LockAcquire(&tag, ExclusiveLock, false, only_if_free) == LOCKACQUIRE_NOT_AVAIL)
+		return false;
+	AcceptInvalidationMessages();
+	return true;
+}
+
 /* Serializes creating, refreshing and dropping, until the transaction ends. */
 void
 edb_lock_name(const char *name)
 {
-	LockDatabaseObject(edb_summaries_table(),
-					   hash_bytes((const unsigned char *) name, (int) strlen(name)), 0,
-					   ExclusiveLock);
+	(void) lock_name(name, false);
 }
 
 /* Copies of one summary's rows, in the order of the primary key; with NULL, of all. */
@@ -351,6 +364,23 @@ edb_delete_record(const char *name)
 	announce_change();
 }
 
+/* Deletes the records that temporary tables have left behind. */
+void
+edb_delete_orphans(void)
+{
+	List *records = edb_read_records(NIL);
+	ListCell *cell;
+
+	foreach(cell, records)
+	{
+		const EdbRecord *record = lfirst(cell);
+
+		if (!SearchSysCacheExists1(RELOID, ObjectIdGetDatum(record->source)) &&
+			lock_name(record->name, true) && edb_read_record(record->name) == NULL)
+			edb_delete_record(record->name);
+	}
+}
+
 /* Replaces any record of the same name. */
 void
 edb_write_record(const EdbRecord *record)
@@ -397,14 +427,16 @@ edb_record_zone(const EdbRecord *record)
 	return zone;
 }
 
-/* Sets all that follows from a column's expression.  Call under edb_pin_text_forms. */
+/* Sets all that follows from a column's expression.  */
 void
 edb_spell_column(EdbColumnRecord *column, Relation source, Node *tree)
 {
 	Bitmapset *read = edb_columns_read(tree);
+	int guc_level = edb_pin_text_forms();
 	int member = -1;
 
 	column->expression = edb_deparse(source, tree);
+	edb_unpin(guc_level);
 	column->inputs = NIL;
 	while ((member = bms_next_member(read, member)) >= 0)
 		column->inputs = lappend(

@@ -73,6 +73,7 @@ extern EdbRecord *edb_read_record_and_lock_source(const char *name, bool missing
 extern List *edb_read_records(const List *sources);
 extern void edb_write_record(const EdbRecord *record);
 extern void edb_delete_record(const char *name);
+extern void edb_delete_orphans(void);
 extern int64 edb_record_bytes(const EdbRecord *record);
 
 extern pg_tz *edb_record_zone(const EdbRecord *record);

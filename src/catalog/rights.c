@@ -13,6 +13,7 @@
 #include "access/sysattr.h"
 #include "access/transam.h"
 #include "catalog/objectaddress.h"
+#include "catalog/pg_inherits.h"
 #include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
 #include "catalog/pg_user_mapping.h"
@@ -45,8 +46,9 @@ typedef struct Walk
 {
 	Oid owner;	   /* of the source */
 	bool is_owner; /* the caller has that role's rights */
+	List *open_views;
+	List *passed_views; /* so that a view that is used many times is walked once */
 	Oid checked_as;
-	Oid view;
 	const Query *query;
 	Verdict verdict;
 } Walk;
@@ -118,35 +120,71 @@ may_depend_on_role(Oid function, void *unused)
 	return true;
 }
 
-/* The relation is read with the rights of walk->checked_as.  Returns true to stop. */
+/* The relation or one of its partitions or children is reached through another mapping.
+ */
 static bool
+has_other_mapping(Oid relid, Oid owner)
+{
+	List *members = has_subclass(relid)
+						? find_all_inheritors(relid, AccessShareLock, NULL)
+						: list_make1_oid(relid);
+	ListCell *cell;
+
+	foreach(cell, members)
+	{
+		Oid server;
+
+		if (get_rel_relkind(lfirst_oid(cell)) != RELKIND_FOREIGN_TABLE)
+			continue;
+		server = GetForeignServerIdByRelId(lfirst_oid(cell));
+		if (user_mapping(GetUserId(), server) != user_mapping(owner, server))
+			return true;
+	}
+	return false;
+}
+
+static void
+walk_view(Oid relid, Walk *walk)
+{
+	Relation view = relation_open(relid, AccessShareLock);
+	Oid outer_role = walk->checked_as;
+
+	walk->checked_as =
+		RelationHasSecurityInvoker(view) ? GetUserId() : view->rd_rel->relowner;
+	walk->open_views = lappend_oid(walk->open_views, relid);
+	walk_view_query((Node *) get_view_query(view), walk);
+	walk->open_views = list_delete_last(walk->open_views);
+	walk->passed_views = lappend_oid(walk->passed_views, relid);
+	walk->checked_as = outer_role;
+	relation_close(view, NoLock);
+}
+
+/* The relation is read with the rights of walk->checked_as. */
+static void
 walk_relation(Oid relid, Walk *walk)
 {
-	char kind = get_rel_relkind(relid);
-	bool as_caller = walk->checked_as == GetUserId();
+	CHECK_FOR_INTERRUPTS();
 
-	if (check_enable_rls(relid, walk->checked_as, true) == RLS_ENABLED)
+	/* Nobody can select from a view that reads itself. */
+	if (list_member_oid(walk->open_views, relid))
+		walk->verdict = NO_PRIVILEGE;
+	else if (check_enable_rls(relid, walk->checked_as, true) == RLS_ENABLED)
 		walk->verdict = ROW_SECURITY;
-	else if (kind == RELKIND_FOREIGN_TABLE && as_caller && !walk->is_owner)
+	else if (get_rel_relkind(relid) == RELKIND_VIEW)
 	{
-		Oid server = GetForeignServerIdByRelId(relid);
-
-		if (user_mapping(GetUserId(), server) != user_mapping(walk->owner, server))
-			walk->verdict = ROWS_DEPEND_ON_ROLE;
+		if (!list_member_oid(walk->passed_views, relid))
+			walk_view(relid, walk);
 	}
-	else if (kind == RELKIND_VIEW)
-	{
-		Relation view = relation_open(relid, AccessShareLock);
-		Walk inner = *walk;
+	else if (walk->checked_as == GetUserId() && !walk->is_owner &&
+			 has_other_mapping(relid, walk->owner))
+		walk->verdict = ROWS_DEPEND_ON_ROLE;
+}
 
-		inner.checked_as =
-			RelationHasSecurityInvoker(view) ? GetUserId() : view->rd_rel->relowner;
-		inner.view = relid;
-		walk_view_query((Node *) get_view_query(view), &inner);
-		walk->verdict = inner.verdict;
-		relation_close(view, NoLock);
-	}
-	return walk->verdict != ALLOWED;
+/* A view lends its owner's rights to tables, but not to functions. */
+static bool
+may_not_execute(Oid function, void *unused)
+{
+	return !edb_may_execute(function, GetUserId());
 }
 
 static bool
@@ -156,19 +194,17 @@ walk_view_query(Node *node, Walk *walk)
 		return false;
 	if (IsA(node, Query))
 	{
-		Walk inner = *walk;
+		const Query *outer = walk->query;
 
-		inner.query = (Query *) node;
-		query_tree_walker((Query *) node, walk_view_query, &inner,
-						  QTW_EXAMINE_RTES_BEFORE);
-		walk->verdict = inner.verdict;
+		walk->query = (Query *) node;
+		query_tree_walker((Query *) node, walk_view_query, walk, QTW_EXAMINE_RTES_BEFORE);
+		walk->query = outer;
 	}
 	else if (IsA(node, RangeTblEntry))
 	{
 		const RangeTblEntry *rte = (RangeTblEntry *) node;
 
-		/* A view's query also lists the view itself. */
-		if (rte->rtekind != RTE_RELATION || rte->relid == walk->view)
+		if (rte->rtekind != RTE_RELATION || edb_is_view_placeholder(rte))
 			return false;
 		if (!may_select(rte->relid, walk->checked_as,
 						edb_selected_columns(walk->query, rte)))
@@ -176,6 +212,8 @@ walk_view_query(Node *node, Walk *walk)
 		else
 			walk_relation(rte->relid, walk);
 	}
+	else if (check_functions_in_node(node, may_not_execute, NULL))
+		walk->verdict = NO_PRIVILEGE;
 	else if (!walk->is_owner &&
 			 ((IsA(node, SQLValueFunction) && exprType(node) == NAMEOID) ||
 			  check_functions_in_node(node, may_depend_on_role, NULL)))
@@ -190,6 +228,7 @@ judge(Oid source, const Bitmapset *columns)
 {
 	Walk walk = {.checked_as = GetUserId()};
 	HeapTuple tuple;
+	Oid schema;
 
 	if (!may_select(source, GetUserId(), columns))
 		return NO_PRIVILEGE;
@@ -197,7 +236,10 @@ judge(Oid source, const Bitmapset *columns)
 	if (!HeapTupleIsValid(tuple))
 		return NO_PRIVILEGE;
 	walk.owner = ((Form_pg_class) GETSTRUCT(tuple))->relowner;
+	schema = ((Form_pg_class) GETSTRUCT(tuple))->relnamespace;
 	ReleaseSysCache(tuple);
+	if (!edb_may_use_schema(schema, GetUserId()))
+		return NO_PRIVILEGE;
 	walk.is_owner = has_privs_of_role(GetUserId(), walk.owner);
 	walk_relation(source, &walk);
 	return walk.verdict;

@@ -111,6 +111,7 @@ build_and_write(Relation source, EdbRecord *record, StringInfo omissions)
 
 	edb_build(source, record, omissions);
 	edb_write_record(record);
+	edb_delete_orphans();
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(context);
 }
@@ -213,6 +214,7 @@ edb_drop_summary(PG_FUNCTION_ARGS)
 	bool if_exists = DatumGetBool(required_argument(fcinfo, 1, "if_exists"));
 
 	check_may_write("drop_summary()");
+	edb_delete_orphans();
 	if (lock_own_summary(name, if_exists) != NULL)
 		edb_delete_record(name);
 	else

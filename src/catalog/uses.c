@@ -1,0 +1,135 @@
+/*
+ * uses.c
+ *	  What a summary rests on, beyond its source's own columns.
+ */
+#include "postgres.h"
+
+#include "access/genam.h"
+#include "access/htup_details.h"
+#include "access/table.h"
+#include "catalog/objectaddress.h"
+#include "catalog/pg_class.h"
+#include "catalog/pg_depend.h"
+#include "catalog/pg_rewrite.h"
+#include "miscadmin.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+#include "utils/syscache.h"
+#include "utils/typcache.h"
+
+#include "catalog/uses.h"
+
+/* Is the type another, or made of it? */
+static bool
+holds_type(Oid type, Oid part)
+{
+	Oid base = getBaseType(type);
+	bool holds = base == part;
+
+	check_stack_depth();
+	if (OidIsValid(get_element_type(base)))
+		return holds_type(get_element_type(base), part);
+	if (type_is_range(base))
+		return holds_type(get_range_subtype(base), part);
+	if (type_is_multirange(base))
+		return holds_type(get_multirange_range(base), part);
+	if (type_is_rowtype(base) && !holds)
+	{
+		TupleDesc fields = lookup_rowtype_tupdesc_copy(base, -1);
+
+		for (int i = 0; i < fields->natts && !holds; i++)
+			holds = !TupleDescAttr(fields, i)->attisdropped &&
+					holds_type(TupleDescAttr(fields, i)->atttypid, part);
+	}
+	return holds;
+}
+
+/* The type that a table was created OF, if any */
+static Oid
+row_type_source(Oid relid)
+{
+	HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(relid));
+	Oid type;
+
+	if (!HeapTupleIsValid(tuple))
+		return InvalidOid;
+	type = ((Form_pg_class) GETSTRUCT(tuple))->reloftype;
+	ReleaseSysCache(tuple);
+	return type;
+}
+
+bool
+edb_record_uses_type(const EdbRecord *record, Oid part)
+{
+	ListCell *cell;
+	ListCell *input;
+
+	if (row_type_source(record->source) == part)
+		return true;
+	foreach(cell, record->columns)
+	{
+		const EdbColumnRecord *column = lfirst(cell);
+
+		if (get_typisdefined(column->type) && holds_type(column->type, part))
+			return true;
+
+		/* An expression of it may have such a value among its constants. */
+		foreach(input, column->inputs)
+		{
+			Oid type =
+				get_atttype(record->source, get_attnum(record->source, lfirst(input)));
+
+			if (OidIsValid(type) && holds_type(type, part))
+				return true;
+		}
+	}
+	return false;
+}
+
+static Oid
+relation_of_rule(Oid rule)
+{
+	Relation rules = table_open(RewriteRelationId, AccessShareLock);
+	HeapTuple tuple = get_catalog_object_by_oid(rules, Anum_pg_rewrite_oid, rule);
+
+	table_close(rules, AccessShareLock);
+	return tuple ? ((Form_pg_rewrite) GETSTRUCT(tuple))->ev_class : InvalidOid;
+}
+
+/* Adds the views that read a relation directly. */
+static List *
+add_views_above(List *views, Oid relid)
+{
+	Relation dependencies = table_open(DependRelationId, AccessShareLock);
+	ScanKeyData keys[2];
+	SysScanDesc scan;
+	HeapTuple tuple;
+
+	ScanKeyInit(&keys[0], Anum_pg_depend_refclassid, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(RelationRelationId));
+	ScanKeyInit(&keys[1], Anum_pg_depend_refobjid, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(relid));
+	scan = systable_beginscan(dependencies, DependReferenceIndexId, true, NULL, 2, keys);
+	while ((tuple = systable_getnext(scan)) != NULL)
+	{
+		Form_pg_depend dependency = (Form_pg_depend) GETSTRUCT(tuple);
+		Oid reader = dependency->classid == RewriteRelationId
+						 ? relation_of_rule(dependency->objid)
+						 : InvalidOid;
+
+		if (get_rel_relkind(reader) == RELKIND_VIEW)
+			views = list_append_unique_oid(views, reader);
+	}
+	systable_endscan(scan);
+	table_close(dependencies, AccessShareLock);
+	return views;
+}
+
+/* The views, and all that read them, however indirectly */
+List *
+edb_with_views_above(List *views)
+{
+	for (int i = 0; i < list_length(views); i++)
+		views = add_views_above(views, list_nth_oid(views, i));
+	return views;
+}

@@ -1,0 +1,13 @@
+/*
+ * uses.h
+ *	  What a summary rests on, beyond its source's own columns.
+ */
+#ifndef EDB_USES_H
+#define EDB_USES_H
+
+#include "catalog/record.h"
+
+extern bool edb_record_uses_type(const EdbRecord *record, Oid part);
+extern List *edb_with_views_above(List *views);
+
+#endif
