@@ -37,20 +37,29 @@ edb_pin_setting(const char *name, const char *value)
 							 true, 0, false);
 }
 
-/* Makes values and expressions print as text that any session reads back the same. */
-int
-edb_pin_text_forms(void)
+/* Makes stored SQL and values read back the same in any session. */
+static int
+pin_reading(void)
 {
 	int guc_level = NewGUCNestLevel();
 
 	edb_pin_setting("search_path", "pg_catalog, pg_temp");
-	edb_pin_setting("datestyle", "ISO, YMD");
-	edb_pin_setting("intervalstyle", "postgres");
-	edb_pin_setting("extra_float_digits", "3");
-	edb_pin_setting("bytea_output", "hex");
 	edb_pin_setting("array_nulls", "on");
 	edb_pin_setting("standard_conforming_strings", "on");
 	edb_pin_setting("transform_null_equals", "off");
+	return guc_level;
+}
+
+/* Makes them print as such text too.  No scan runs under this: a view could tell. */
+int
+edb_pin_text_forms(void)
+{
+	int guc_level = pin_reading();
+
+	edb_pin_setting("datestyle", "ISO");
+	edb_pin_setting("intervalstyle", "postgres");
+	edb_pin_setting("extra_float_digits", "3");
+	edb_pin_setting("bytea_output", "hex");
 	edb_pin_setting("quote_all_identifiers", "off");
 	return guc_level;
 }
@@ -70,7 +79,7 @@ edb_become_owner(Oid owner)
 	GetUserIdAndSecContext(&identity.user, &identity.security_context);
 	SetUserIdAndSecContext(owner,
 						   identity.security_context | SECURITY_RESTRICTED_OPERATION);
-	identity.guc_level = edb_pin_text_forms();
+	identity.guc_level = pin_reading();
 	return identity;
 }
 

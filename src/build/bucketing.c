@@ -188,6 +188,7 @@ add_sampled_points(EdbSpread *spread, const EdbSurveyedColumn *surveyed)
 	}
 	spread->points = palloc(seen->ncells * sizeof(EdbBin));
 	spread->npoints = 0;
+	spread->sure_rows = MIN_SIGHTINGS * rows_per_sighting;
 	for (uint32 i = 0; i < seen->ncells; i++)
 	{
 		int64 ordinal = (int64) seen->keys[i];
@@ -212,7 +213,8 @@ spread_of(const EdbSurveyedColumn *surveyed)
 					   nbins,
 					   bins,
 					   nbins,
-					   bins};
+					   bins,
+					   MIN_SIGHTINGS};
 }
 
 /* Adds a range for each infinity and NaN. */
@@ -265,7 +267,8 @@ keep_by_calendar(const EdbSurveyedColumn *surveyed, const EdbSpread *spread, dou
 									 : (int) Max(Min(bytes, EDB_MAX_VALUES), MIN_RANGES));
 		if (ranges.count == 0)
 			continue;
-		result = with_ranges(surveyed, spread, ranges, time_units[u].name);
+		result = with_ranges(surveyed, spread, edb_set_spikes_apart(spread, ranges),
+							 time_units[u].name);
 		if (result.bytes <= bytes || ranges.count <= MIN_RANGES)
 			return result;
 	}
@@ -293,10 +296,10 @@ edb_keep_by_range(const EdbSurveyedColumn *surveyed, double bytes)
 
 		return with_ranges(surveyed, &spread, ranges, resolution);
 	}
-	if (edb_is_time(spread.scale))
-		return keep_by_calendar(surveyed, &spread, bytes);
 	if (findings(surveyed)->histogram->shift > 0)
 		add_sampled_points(&spread, surveyed);
+	if (edb_is_time(spread.scale))
+		return keep_by_calendar(surveyed, &spread, bytes);
 	for (;;)
 	{
 		EdbBucketing result = with_ranges(

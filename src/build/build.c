@@ -11,8 +11,10 @@
 #include <math.h>
 
 #include "access/xact.h"
+#include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
+#include "parser/parse_coerce.h"
 #include "portability/instr_time.h"
 #include "storage/ipc.h"
 #include "utils/rel.h"
@@ -86,14 +88,27 @@ scan(Build *build, const EdbWriter *specification, bool with_places)
 	return collected;
 }
 
+static void
+advise_on_lost_column(void *name)
+{
+	errcontext(
+		"summarized column \"%s\"; to do without it, drop the summary and create it again",
+		(char *) name);
+}
+
 /* A column's type may have changed since the summary was last built. */
 static EdbSurveyedColumn
 resolve_column(const Build *build, EdbColumnRecord *column)
 {
-	EdbExpression expression = edb_parse_expression(build->source, column->expression);
+	ErrorContextCallback callback = {error_context_stack, advise_on_lost_column,
+									 column->name};
+	EdbExpression expression;
 	EdbSurveyedColumn resolved = {.zone = edb_record_zone(build->record)};
 
+	error_context_stack = &callback;
+	expression = edb_parse_expression(build->source, column->expression);
 	edb_check_summarizable(expression);
+	error_context_stack = callback.previous;
 	edb_spell_column(column, build->source, expression.tree);
 	resolved.type = edb_type(column->type, exprCollation(expression.tree));
 	if (column->request != NULL)
@@ -147,8 +162,11 @@ static bool
 is_nearly_unique(const EdbSurveyedColumn *surveyed, const EdbColumn *column)
 {
 	const EdbSurvey *survey = surveyed->survey;
+	TYPCATEGORY category = TypeCategory(column->type.id);
 
-	return column->kind == EDB_COMMON_VALUES && column->nvalues == 0 &&
+	return category != TYPCATEGORY_NUMERIC && category != TYPCATEGORY_TIMESPAN &&
+		   category != TYPCATEGORY_DATETIME && column->kind == EDB_COMMON_VALUES &&
+		   column->nvalues == 0 &&
 		   2 * column->rest_distinct >
 			   survey->rows - survey->columns[surveyed->number].nulls;
 }
@@ -195,6 +213,7 @@ choose_buckets(Build *build)
 		const EdbBucketing *chosen = &bucketings[foreach_current_index(cell)];
 
 		build->columns[foreach_current_index(cell)] = chosen->column;
+		edb_check_readable(&chosen->column, column->name);
 		column->buckets = edb_column_buckets(&chosen->column);
 		column->exact = chosen->column.kind == EDB_BY_VALUE;
 		column->resolution = chosen->resolution;
@@ -327,8 +346,9 @@ run_phases(Build *build)
 	choose_buckets(build);
 	make_schema(build);
 	solve(build, choose_and_count(build));
-	build->record->scan_ms = build->scan_ms;
-	build->record->solve_ms = milliseconds_since(start) - build->scan_ms;
+	build->record->scan_ms = rint(build->scan_ms * 1000) / 1000;
+	build->record->solve_ms =
+		rint((milliseconds_since(start) - build->scan_ms) * 1000) / 1000;
 }
 
 /*

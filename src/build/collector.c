@@ -46,6 +46,7 @@ edb_begin_specification(EdbCollectorKind kind, int ncolumns, const EdbNeeds *nee
 	edb_put_number(&writer, ncolumns - 1);
 	for (int c = 0; c < ncolumns; c++)
 	{
+		edb_put_number(&writer, needs[c].type);
 		edb_put_number(&writer, needs[c].scale);
 		edb_put_bits(&writer, needs[c].fingerprint, 1);
 	}
@@ -65,6 +66,7 @@ edb_collector_create(EdbImage specification)
 	collector->ncolumns = 1 + (int) edb_get_at_most(&reader, EDB_MAX_ATTRIBUTES - 1);
 	for (int c = 0; c < collector->ncolumns; c++)
 	{
+		collector->needs[c].type = (Oid) edb_get_number(&reader);
 		collector->needs[c].scale = (EdbScale) edb_get_at_most(&reader, EDB_LAST_SCALE);
 		collector->needs[c].fingerprint = edb_get_bits(&reader, 1);
 	}
@@ -188,8 +190,9 @@ begin_scan(FunctionCallInfo fcinfo)
 
 		*type = edb_type(get_fn_expr_argtype(fcinfo->flinfo, FIRST_VALUE_ARGUMENT + c),
 						 InvalidOid);
-		fits = type->length >= -1 && (collector->needs[c].scale == EDB_SCALE_NONE ||
-									  collector->needs[c].scale == type->scale);
+		fits = type->id == collector->needs[c].type && type->length >= -1 &&
+			   (collector->needs[c].scale == EDB_SCALE_NONE ||
+				collector->needs[c].scale == type->scale);
 	}
 	if (!fits)
 		ereport(ERROR, (errcode(ERRCODE_DATATYPE_MISMATCH),

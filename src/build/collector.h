@@ -22,6 +22,7 @@ typedef enum EdbCollectorKind
 /* What a collector wants to know of each value of a column */
 typedef struct EdbNeeds
 {
+	Oid type;		/* the base type, so that images are read back as what they were */
 	EdbScale scale; /* the ordinal, unless this is EDB_SCALE_NONE */
 	bool fingerprint;
 } EdbNeeds;

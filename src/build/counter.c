@@ -66,7 +66,8 @@ edb_counter_specification(const EdbColumn *columns, const EdbSchema *schema,
 	{
 		maps[c] = edb_bucket_map(&columns[c]);
 		needs[c] =
-			(EdbNeeds){maps[c].by_fingerprint ? EDB_SCALE_NONE : columns[c].type.scale,
+			(EdbNeeds){columns[c].type.id,
+					   maps[c].by_fingerprint ? EDB_SCALE_NONE : columns[c].type.scale,
 					   maps[c].by_fingerprint};
 	}
 	writer = edb_begin_specification(EDB_COLLECT_COUNTS, schema->nattributes, needs);

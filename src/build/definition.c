@@ -178,10 +178,8 @@ static EdbColumnRecord *
 record_of(Relation source, Node *tree)
 {
 	EdbColumnRecord *column = palloc0(sizeof(EdbColumnRecord));
-	int guc_level = edb_pin_text_forms();
 
 	edb_spell_column(column, source, tree);
-	edb_unpin(guc_level);
 	return column;
 }
 

@@ -15,6 +15,7 @@
 #include "miscadmin.h"
 
 #include "build/edges.h"
+#include "domain/column.h"
 
 /* A value is frequent if it has the rows of this many average ranges. */
 #define FREQUENT_RANGES 2
@@ -267,6 +268,47 @@ edb_grid_ranges(const EdbSpread *spread, const EdbGrid *grid, int limit)
 		}
 	}
 	return ranges;
+}
+
+static void
+add_if_occupied(EdbRanges *ranges, const EdbSpread *spread, int64 first, int64 last)
+{
+	if (may_have_values(spread, first, last))
+		ranges->spans[ranges->count++] = (EdbSpan){first, last};
+}
+
+/*
+ * A value with most of the rows of its cell gets a range of its own.  Among
+ * times that is common: one stands for "unknown", or a midnight for its day.
+ */
+EdbRanges
+edb_set_spikes_apart(const EdbSpread *spread, EdbRanges cells)
+{
+	EdbRanges ranges = {.spans = palloc(3 * sizeof(EdbSpan) * cells.count)};
+	const EdbBin *point = spread->points;
+
+	for (const EdbSpan *cell = cells.spans; cell < cells.spans + cells.count; cell++)
+	{
+		EdbBin peak = {0};
+		double rows = 0;
+
+		for (;
+			 point < spread->points + spread->npoints && point->span.first <= cell->last;
+			 point++)
+		{
+			rows += point->rows;
+			peak = point->rows > peak.rows ? *point : peak;
+		}
+		if (peak.rows < spread->sure_rows || 2 * peak.rows < rows)
+		{
+			ranges.spans[ranges.count++] = *cell;
+			continue;
+		}
+		add_if_occupied(&ranges, spread, cell->first, peak.span.first - 1);
+		ranges.spans[ranges.count++] = peak.span;
+		add_if_occupied(&ranges, spread, peak.span.first + 1, cell->last);
+	}
+	return ranges.count <= EDB_MAX_VALUES ? ranges : cells;
 }
 
 /* The edges ascend.  Values before the first and after the last get a range too. */

@@ -19,7 +19,8 @@ edb_survey_specification(int ncolumns, const EdbType *types)
 	EdbNeeds needs[EDB_MAX_ATTRIBUTES];
 
 	for (int c = 0; c < ncolumns; c++)
-		needs[c] = (EdbNeeds){types[c].scale, edb_needs_fingerprints(types[c].scale)};
+		needs[c] = (EdbNeeds){types[c].id, types[c].scale,
+							  edb_needs_fingerprints(types[c].scale)};
 	return edb_begin_specification(EDB_COLLECT_SURVEY, ncolumns, needs);
 }
 

@@ -93,6 +93,28 @@ edb_axis_name_if_lone(EdbAxis *axis, const EdbSpans *set)
 		edb_axis_name_span(axis, set->spans[i]);
 }
 
+static bool
+is_common(EdbColumn *column, FmgrInfo *comparator, Datum value)
+{
+	bool is_sorted = edb_value_order(column) != EDB_ORDER_BROKEN;
+	int low = 0;
+	int high = column->nvalues;
+
+	while (low < high)
+	{
+		int middle = is_sorted ? (low + high) / 2 : low;
+		int order = edb_compare(&column->type, comparator, column->values[middle], value);
+
+		if (order == 0)
+			return true;
+		if (order < 0 || !is_sorted)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return false;
+}
+
 /*
  * Makes the named values usable.  Returns true if that has added positions,
  * so that the sets made so far are void.
@@ -100,37 +122,28 @@ edb_axis_name_if_lone(EdbAxis *axis, const EdbSpans *set)
 bool
 edb_axis_settle(EdbAxis *axis)
 {
-	const EdbColumn *column = axis->column;
-	int count = column->nvalues + list_length(axis->new_values);
+	const EdbType *type = &axis->column->type;
+	int count = list_length(axis->new_values);
 	FmgrInfo *comparator;
 	Datum *values;
 	int *order;
-	int end;
 
 	edb_spans_finish(axis->named_ordinals);
-	if (axis->new_values == NIL)
+	if (count == 0)
 		return false;
-
-	/* Sorted together with the common values, each new one shows up once. */
-	comparator = edb_type_comparator(&column->type);
+	comparator = edb_type_comparator(type);
 	values = palloc(count * sizeof(Datum));
 	for (int i = 0; i < count; i++)
-		values[i] = i < column->nvalues
-						? column->values[i]
-						: *(Datum *) list_nth(axis->new_values, i - column->nvalues);
-	order = edb_sort_order(&column->type, values, count);
+		values[i] = *(Datum *) list_nth(axis->new_values, i);
+	order = edb_sort_order(type, values, count);
 	axis->named_values = palloc(count * sizeof(Datum));
-	for (int start = 0; start < count; start = end)
+	for (int i = 0; i < count; i++)
 	{
-		Datum value = values[order[start]];
-		bool is_common = order[start] < column->nvalues;
+		Datum value = values[order[i]];
 
 		CHECK_FOR_INTERRUPTS();
-		for (end = start + 1; end < count && edb_compare(&column->type, comparator, value,
-														 values[order[end]]) == 0;
-			 end++)
-			is_common |= order[end] < column->nvalues;
-		if (!is_common)
+		if ((i == 0 || edb_compare(type, comparator, values[order[i - 1]], value) != 0) &&
+			!is_common(axis->column, comparator, value))
 			axis->named_values[axis->nnamed++] = value;
 	}
 	axis->new_values = NIL;

@@ -10,12 +10,15 @@
 
 #include <math.h>
 
+#include "catalog/pg_type.h"
 #include "mb/pg_wchar.h"
+#include "parser/parse_coerce.h"
 #include "utils/memutils.h"
 
 #include "domain/column_io.h"
 #include "domain/describe.h"
 #include "domain/lexicon.h"
+#include "settings.h"
 
 /* A distinct count is stored as its logarithm, in these steps to a doubling. */
 #define STEPS_PER_DOUBLING 8
@@ -27,6 +30,27 @@ static bool
 is_stored_as_text(EdbScale scale)
 {
 	return scale == EDB_SCALE_NONE || edb_is_fractional(scale);
+}
+
+static int
+pin_stored_forms(void)
+{
+	int guc_level = edb_pin_text_forms();
+
+	edb_pin_setting("lc_monetary", "C");
+	return guc_level;
+}
+
+/* The name in a regclass or the like may be ambiguous, or gone; its number is not. */
+static EdbType
+stored_type(const EdbType *type)
+{
+	EdbType stored = *type;
+
+	if (type->by_value && type->scale == EDB_SCALE_NONE &&
+		IsBinaryCoercible(type->id, OIDOID))
+		stored.id = OIDOID;
+	return stored;
 }
 
 /* Differences between ordinals tend to repeat, and to be round. */
@@ -69,6 +93,7 @@ checked_ordinal(EdbScale scale, int64 ordinal)
 static void
 write_values(EdbWriter *writer, const EdbType *type, const Datum *values, int count)
 {
+	EdbType stored = stored_type(type);
 	char **texts = palloc(count * sizeof(char *));
 	uint64 difference = 1;
 	int64 previous = 0;
@@ -77,7 +102,7 @@ write_values(EdbWriter *writer, const EdbType *type, const Datum *values, int co
 	for (int i = 0; i < count; i++)
 	{
 		if (is_stored_as_text(type->scale))
-			texts[i] = edb_value_text(type, values[i]);
+			texts[i] = edb_value_text(&stored, values[i]);
 		else
 		{
 			int64 ordinal = edb_ordinal(type->scale, values[i]);
@@ -93,13 +118,14 @@ write_values(EdbWriter *writer, const EdbType *type, const Datum *values, int co
 static Datum *
 read_texts(EdbReader *reader, const EdbType *type, int count, int encoding)
 {
+	EdbType stored = stored_type(type);
 	char **texts = edb_lexicon_read(reader, count);
 	Datum *values = palloc(count * sizeof(Datum));
 
 	for (int i = 0; i < count; i++)
 	{
 		values[i] = edb_text_value(
-			type, pg_any_to_server(texts[i], (int) strlen(texts[i]), encoding));
+			&stored, pg_any_to_server(texts[i], (int) strlen(texts[i]), encoding));
 		pfree(texts[i]);
 	}
 	pfree(texts);
@@ -309,6 +335,7 @@ edb_column_write(EdbWriter *writer, const EdbColumn *column)
 {
 	MemoryContext scratch = AllocSetContextCreate(CurrentMemoryContext, "entropydb texts",
 												  ALLOCSET_DEFAULT_SIZES);
+	int guc_level = pin_stored_forms();
 	MemoryContext caller;
 
 	/* This also puts the writer's buffer in the caller's context. */
@@ -328,12 +355,15 @@ edb_column_write(EdbWriter *writer, const EdbColumn *column)
 	}
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(scratch);
+	edb_unpin(guc_level);
 }
 
 /* The column's type and zone are set, and all else is zero.  Texts are in "encoding". */
 void
 edb_column_read(EdbReader *reader, EdbColumn *column, int encoding)
 {
+	int guc_level = pin_stored_forms();
+
 	if (edb_get_number(reader) != column->type.scale)
 		edb_fail_corrupt("a column has another type than its values");
 	column->kind = (EdbColumnKind) edb_get_at_most(reader, EDB_COMMON_VALUES);
@@ -350,4 +380,5 @@ edb_column_read(EdbReader *reader, EdbColumn *column, int encoding)
 		column->witnesses =
 			read_values(reader, &column->type, &column->nwitnesses, encoding);
 	}
+	edb_unpin(guc_level);
 }

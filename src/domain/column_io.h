@@ -1,8 +1,6 @@
 /*
  * column_io.h
  *	  The stored form of a column's buckets.
- *
- * Callers pin the text forms of values first (edb_pin_text_forms).
  */
 #ifndef EDB_COLUMN_IO_H
 #define EDB_COLUMN_IO_H

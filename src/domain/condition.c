@@ -327,7 +327,11 @@ solve_range_by_range(Solver *solver, EdbComparison *comparison, bool time_of_day
 	EdbProbe operand = {0};
 
 	if (comparison != NULL)
+	{
+		edb_spend_effort(solver->condition->effort,
+						 (int64) column->nranges * comparison->nconstants);
 		operand = edb_probe(solver->condition->context, comparison->operand);
+	}
 	for (int r = edb_range_reaching(column, finite.first);
 		 r < column->nranges && column->ranges[r].span.first <= finite.last; r++)
 	{

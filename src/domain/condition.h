@@ -6,6 +6,7 @@
 #define EDB_CONDITION_H
 
 #include "domain/comparison.h"
+#include "domain/formula.h"
 
 typedef struct EdbCondition
 {
@@ -13,6 +14,7 @@ typedef struct EdbCondition
 	ExprContext *context;
 	EdbOperand operand; /* the whole condition, without AND, OR or NOT at its top */
 	EdbAxis *axis;
+	EdbEffort *effort;
 	int wanted; /* a set of EDB_TRUE, EDB_FALSE and EDB_UNKNOWN */
 
 	/*

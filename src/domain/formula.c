@@ -40,7 +40,7 @@ refuse_complexity(void)
 		(errcode(ERRCODE_STATEMENT_TOO_COMPLEX),
 		 errmsg("predicate is too complex for a summary"),
 		 errdetail(
-			 "Its ORs across columns split it into too many cases; the limit is %d.",
+			 "It has too many conditions, or its ORs across columns split it into more than %d cases.",
 			 EDB_MAX_TERMS),
 		 errhint("Write alternatives on one column with IN, or ask in several parts.")));
 }

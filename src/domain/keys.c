@@ -33,8 +33,12 @@ refuse(const Labeller *labeller, const char *detail)
 		 errmsg("summary \"%s\" cannot group by \"%s\"", labeller->domain->summary,
 				labeller->operand.text),
 		 errdetail("%s", detail),
-		 errhint("Group by a summarized column, or summarize the expression as a column "
-				 "of its own.")));
+		 labeller->column != NULL && labeller->column->kind == EDB_BY_RANGE
+			 ? errhint(
+				   "Give the column \"buckets\" that suit the key. Those of a timestamptz follow the time zone in which the summary was created.")
+			 : errhint(
+				   "Group by a summarized column, or summarize the expression as a column "
+				   "of its own.")));
 }
 
 static EdbKey

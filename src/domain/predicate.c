@@ -70,6 +70,7 @@ compile_condition(Compiler *compiler, Node *node, int wanted)
 	EdbCondition condition = {.domain = compiler->domain,
 							  .context = compiler->context,
 							  .operand = operand,
+							  .effort = &compiler->effort,
 							  .wanted = wanted};
 	EdbSpans *set;
 
