@@ -3,7 +3,7 @@
 # These install the Debian packages that they lack, and never use the machine's own cluster:
 #   make demo
 #   make test [SUITES=unit,regress,pgtap,tap]
-#   make bench [DATA=folder] [TABLES=a,b]
+#   make bench [DATA=folder] [TABLES=a,b] [EXPERIMENTS=ranges,solver,paper,choices]
 #   make lint [LINTERS=format,compiler,tidy,shell,python,perl]
 
 # DATA means a folder to `make bench` and the install scripts to PGXS.
@@ -47,7 +47,8 @@ test:
 
 bench:
 	@scripts/install-packages $@
-	@exec scripts/bench $${BENCH_DATA:+--data "$$BENCH_DATA"} $${TABLES:+--tables "$$TABLES"}
+	@exec scripts/bench $${BENCH_DATA:+--data "$$BENCH_DATA"} $${TABLES:+--tables "$$TABLES"} \
+		$${EXPERIMENTS:+--experiments "$$EXPERIMENTS"}
 
 lint:
 	@scripts/install-packages $@

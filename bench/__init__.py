@@ -1,1 +1,1 @@
-"""Benchmarks of entropydb beside exact PostgreSQL, its planner and uniform samples."""
+"""Benchmarks of entropydb beside exact PostgreSQL, its planner and samples."""

@@ -8,6 +8,7 @@ import dataclasses
 import lzma
 import sys
 from pathlib import Path
+from typing import TypeVar
 
 import psycopg2
 
@@ -16,17 +17,23 @@ from bench.benchmark import Benchmark, Dataset
 from bench.data.folder import FolderDataset
 from bench.data.synthetic import SyntheticDataset
 from bench.database import Database, identifier
-from bench.errors import BenchError
+from bench.errors import BenchError, MissingData
 from bench.experiments import ranges
-from bench.report import print_targets
+from bench.experiments.catalog import EXPERIMENTS, Experiment
+from bench.report import Target, print_targets, print_warnings
 
-EXPERIMENTS = (ranges.compare_methods,)
+T = TypeVar("T")
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python3 -m bench", description=__doc__)
     parser.add_argument("--data", type=Path, metavar="FOLDER", help="default: synthetic data")
     parser.add_argument("--tables", metavar="A,B", help="default: every benchmark")
+    parser.add_argument(
+        "--experiments",
+        metavar="A,B",
+        help=f"default: {','.join(experiment.name for experiment in EXPERIMENTS)}",
+    )
     parser.add_argument("--budget", help="replaces each benchmark's own budget")
     parser.add_argument(
         "--quick",
@@ -39,6 +46,8 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     if arguments.worst and not arguments.quick:
         parser.error("--worst needs --quick")
+    if arguments.experiments and arguments.quick:
+        parser.error("--experiments cannot be used with --quick")
     return arguments
 
 
@@ -48,13 +57,16 @@ def open_dataset(folder: Path | None) -> Dataset:
     return FolderDataset(folder)
 
 
-def choose_benchmarks(dataset: Dataset, tables: str | None, budget: str | None) -> list[Benchmark]:
-    by_table = {benchmark.table: benchmark for benchmark in dataset.benchmarks}
-    names = dict.fromkeys((tables or "").replace(",", " ").split() or by_table)
+def choose(kind: str, by_name: dict[str, T], listed: str | None) -> list[T]:
+    names = dict.fromkeys((listed or "").replace(",", " ").split() or by_name)
     for name in names:
-        if name not in by_table:
-            raise BenchError(f'no benchmark "{name}": choose from {", ".join(by_table)}')
-    chosen = [by_table[name] for name in names]
+        if name not in by_name:
+            raise BenchError(f'no {kind} "{name}": choose from {", ".join(by_name)}')
+    return [by_name[name] for name in names]
+
+
+def choose_benchmarks(dataset: Dataset, tables: str | None, budget: str | None) -> list[Benchmark]:
+    chosen = choose("benchmark", {each.table: each for each in dataset.benchmarks}, tables)
     return [dataclasses.replace(each, budget=budget or each.budget) for each in chosen]
 
 
@@ -67,9 +79,30 @@ def load_tables(database: Database, dataset: Dataset, benchmarks: list[Benchmark
     database.run("CHECKPOINT")
 
 
+def run_experiment(
+    experiment: Experiment, database: Database, dataset: Dataset, benchmarks: list[Benchmark]
+) -> list[Target]:
+    suitable = [benchmark for benchmark in benchmarks if experiment.suits(benchmark)]
+    if not suitable:
+        tables = ", ".join(experiment.tables or ())
+        print(f'\nSkipping "{experiment.name}": it needs one of the tables {tables}')
+    targets = []
+    for benchmark in suitable:
+        try:
+            targets += experiment.run(database, dataset, benchmark)
+        except MissingData as reason:
+            print(f'\nSkipping "{experiment.name}" on {benchmark.table}: {reason}')
+        finally:
+            print_warnings(database.take_warnings())
+    return targets
+
+
 def run(arguments: argparse.Namespace) -> None:
     dataset = open_dataset(arguments.data)
     benchmarks = choose_benchmarks(dataset, arguments.tables, arguments.budget)
+    experiments = choose(
+        "experiment", {each.name: each for each in EXPERIMENTS}, arguments.experiments
+    )
     database = Database()
     database.run("CREATE EXTENSION IF NOT EXISTS entropydb")
     print(f"Data:     {dataset.description}")
@@ -80,12 +113,14 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.quick:
         for benchmark in benchmarks:
             ranges.check_summary(database, dataset, benchmark, arguments.worst)
+            print_warnings(database.take_warnings())
         return
-    load_tables(database, dataset, benchmarks)
+    needed = [each for each in benchmarks if any(it.suits(each) for it in experiments)]
+    if needed:
+        load_tables(database, dataset, needed)
     targets = []
-    for experiment in EXPERIMENTS:
-        for benchmark in benchmarks:
-            targets += experiment(database, dataset, benchmark)
+    for experiment in experiments:
+        targets += run_experiment(experiment, database, dataset, needed)
     print_targets(targets)
 
 

@@ -27,6 +27,20 @@ class Query:
     true_count: int
 
 
+@dataclass(frozen=True)
+class Template:
+    """Queries that each ask for one combination of values of the same columns."""
+
+    columns: tuple[str, ...]
+    heavy: list[Query]  # the most common combinations
+    light: list[Query]  # the rarest that occur
+    absent: list[Query]
+
+    @property
+    def queries(self) -> list[Query]:
+        return self.heavy + self.light + self.absent
+
+
 class Dataset(Protocol):
     description: str
     benchmarks: list[Benchmark]
@@ -36,3 +50,6 @@ class Dataset(Protocol):
 
     def range_queries(self, database: Database, benchmark: Benchmark) -> list[Query]:
         """Conjunctions over the benchmark's columns, with their true counts."""
+
+    def point_queries(self, database: Database, benchmark: Benchmark) -> list[Template]:
+        """Raises MissingData if the benchmark has none."""

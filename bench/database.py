@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO, Any
@@ -26,6 +27,10 @@ class Database:
         connection: Any = psycopg2.connect("")
         connection.autocommit = True
         self._cursor = connection.cursor()
+        # psycopg2 trims a list to its last 50 messages, but not a deque.
+        self._warnings: deque[str] = deque()
+        connection.notices = self._warnings
+        self.run("SET client_min_messages = warning")
 
     def bind(self, sql: str, *parameters: object) -> str:
         """Replaces each %s with a parameter, written as a SQL literal."""
@@ -57,6 +62,21 @@ class Database:
         self._cursor.copy_expert(
             f"COPY {identifier(table)} FROM STDIN (FORMAT csv, HEADER)", source
         )
+
+    def take_warnings(self) -> list[str]:
+        """What the server has warned of since the last call."""
+        warnings = [warning.strip() for warning in self._warnings]
+        self._warnings.clear()
+        return warnings
+
+    @contextmanager
+    def labelling_warnings(self, label: str) -> Iterator[None]:
+        earlier = self.take_warnings()
+        try:
+            yield
+        finally:
+            labelled = [f"{label}: {warning}" for warning in self.take_warnings()]
+            self._warnings.extend(earlier + labelled)
 
     @contextmanager
     def setting(self, name: str, value: str) -> Iterator[None]:

@@ -1,5 +1,9 @@
-"""The error that the benchmark reports without a traceback."""
+"""The errors that the benchmark reports without a traceback."""
 
 
 class BenchError(Exception):
     """The run cannot go on, for a reason that the user can fix."""
+
+
+class MissingData(BenchError):
+    """An experiment lacks a workload or a column, and the run goes on without it."""

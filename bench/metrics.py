@@ -1,13 +1,27 @@
 """Measures of error."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def q_error(estimate: float, truth: int) -> float:
     """The factor between the rounded estimate and the truth, both raised to at least 1."""
     smaller, larger = sorted((max(round(estimate), 1), max(truth, 1)))
     return larger / smaller
+
+
+def relative_difference(estimate: float, truth: int) -> float:
+    """|truth - estimate| / (truth + estimate), with the estimate rounded: 0 to 1."""
+    rounded = round(estimate)
+    return abs(truth - rounded) / max(truth + rounded, 1)
+
+
+def f_measure(present: Sequence[float], absent: Sequence[float]) -> float:
+    """How well rounded estimates tell combinations that occur from those that do not: 0 to 1."""
+    found = sum(round(estimate) > 0 for estimate in present)
+    invented = sum(round(estimate) > 0 for estimate in absent)
+    # The harmonic mean of found / (found + invented) and found / len(present).
+    return 2 * found / (found + invented + len(present))
 
 
 def percentile(values: Iterable[float], percent: float) -> float:

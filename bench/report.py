@@ -1,5 +1,7 @@
 """Plain-text output."""
 
+import textwrap
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -29,7 +31,15 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], alignment:
         print("  " + "  ".join(cells).rstrip())
 
 
+def print_warnings(warnings: list[str]) -> None:
+    for warning, times in Counter(warnings).items():
+        print()
+        print(textwrap.indent(warning if times == 1 else f"({times} times) {warning}", "  "))
+
+
 def print_targets(targets: list[Target]) -> None:
+    if not targets:
+        return
     print("\nTargets\n")
     print_table(
         ("table", "measure", "measured", "target", ""),

@@ -4,15 +4,19 @@
     TABLE.csv.xz                  their rows, with a header
     benchmarks.csv                table, budget, columns (separated by spaces)
     workloads/TABLE.ranges.csv    true_count, predicate
+    workloads/TABLE.points.csv    template (columns, separated by spaces), kind (heavy, light
+                                  or absent), true_count, predicate; optional
 """
 
 import csv
 import lzma
 from pathlib import Path
 
-from bench.benchmark import Benchmark, Query
+from bench.benchmark import Benchmark, Query, Template
 from bench.database import Database
-from bench.errors import BenchError
+from bench.errors import BenchError, MissingData
+
+KINDS = ("heavy", "light", "absent")
 
 
 def read_csv(path: Path, *fields: str) -> list[dict[str, str]]:
@@ -21,6 +25,27 @@ def read_csv(path: Path, *fields: str) -> list[dict[str, str]]:
     if not records or not all(record.get(field) for record in records for field in fields):
         raise BenchError(f"{path} must have rows, each with the fields {', '.join(fields)}")
     return records
+
+
+def read_query(path: Path, record: dict[str, str]) -> Query:
+    try:
+        return Query(record["predicate"], int(record["true_count"]))
+    except ValueError as error:
+        raise BenchError(f"{path} has a bad true_count: {error}") from error
+
+
+def read_templates(path: Path) -> list[Template]:
+    templates: dict[str, dict[str, list[Query]]] = {}
+    for record in read_csv(path, "template", "kind", "true_count", "predicate"):
+        kinds = templates.setdefault(record["template"], {})
+        kinds.setdefault(record["kind"], []).append(read_query(path, record))
+    for name, kinds in templates.items():
+        if kinds.keys() != set(KINDS):
+            raise BenchError(
+                f'template "{name}" of {path} has the kinds {", ".join(kinds)},'
+                f" not {', '.join(KINDS)}"
+            )
+    return [Template(tuple(name.split()), **kinds) for name, kinds in templates.items()]
 
 
 class FolderDataset:
@@ -40,8 +65,10 @@ class FolderDataset:
 
     def range_queries(self, database: Database, benchmark: Benchmark) -> list[Query]:
         path = self._folder / "workloads" / f"{benchmark.table}.ranges.csv"
-        records = read_csv(path, "true_count", "predicate")
-        try:
-            return [Query(each["predicate"], int(each["true_count"])) for each in records]
-        except ValueError as error:
-            raise BenchError(f"{path} has a bad true_count: {error}") from error
+        return [read_query(path, each) for each in read_csv(path, "true_count", "predicate")]
+
+    def point_queries(self, database: Database, benchmark: Benchmark) -> list[Template]:
+        path = self._folder / "workloads" / f"{benchmark.table}.points.csv"
+        if not path.exists():
+            raise MissingData(f"there is no {path}")
+        return read_templates(path)

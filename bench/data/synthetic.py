@@ -2,11 +2,21 @@
 
 from pathlib import Path
 
-from bench.benchmark import Benchmark, Query
+from bench.benchmark import Benchmark, Query, Template
 from bench.data.conjunctions import draw_queries
+from bench.data.points import draw_template
 from bench.database import Database
+from bench.errors import MissingData
 
 QUERIES_PER_TABLE = 500
+
+TEMPLATES = {
+    "synthetic_orders": (
+        ("country", "price"),
+        ("delivery_days", "price"),
+        ("country", "category", "delivery_days"),
+    ),
+}
 
 
 class SyntheticDataset:
@@ -34,3 +44,9 @@ class SyntheticDataset:
 
     def range_queries(self, database: Database, benchmark: Benchmark) -> list[Query]:
         return draw_queries(database, benchmark, QUERIES_PER_TABLE)
+
+    def point_queries(self, database: Database, benchmark: Benchmark) -> list[Template]:
+        table = benchmark.table
+        if table not in TEMPLATES:
+            raise MissingData("it has no point queries")
+        return [draw_template(database, table, columns) for columns in TEMPLATES[table]]

@@ -1,8 +1,9 @@
-"""A uniform sample of as many rows as would fit the budget bit-packed."""
+"""A uniform sample: a share of the rows, or as many as would fit the budget bit-packed."""
 
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from bench.benchmark import SEED, Benchmark
@@ -12,6 +13,7 @@ from bench.methods.method import Build, Method
 from bench.sampling import sample_sql
 
 
+@cache
 def packed_row_bits(database: Database, benchmark: Benchmark) -> int:
     """The sum over the columns of ceil(log2(distinct values)), where NULL is a value."""
     bits = 0
@@ -27,12 +29,18 @@ def packed_row_bits(database: Database, benchmark: Benchmark) -> int:
 class Sample(Method):
     name = "sample"
 
-    def __init__(self, database: Database, benchmark: Benchmark) -> None:
+    def __init__(
+        self, database: Database, benchmark: Benchmark, share: float | None = None
+    ) -> None:
         super().__init__(database, benchmark)
         self._table_rows = benchmark.row_count(database)
         self._row_bits = packed_row_bits(database, benchmark)
-        rows_in_budget = benchmark.budget_bytes(database) * 8 // self._row_bits
-        self._rows = min(rows_in_budget, self._table_rows)
+        if share is None:
+            rows_in_budget = benchmark.budget_bytes(database) * 8 // self._row_bits
+            self._rows = min(rows_in_budget, self._table_rows)
+        else:
+            self.name = "uniform"
+            self._rows = math.ceil(share * self._table_rows)
         if self._rows == 0:
             raise BenchError(f"the sample of {benchmark.table} would have no rows")
 
