@@ -52,6 +52,12 @@ edb_attribute_bit(int attribute)
 	return UINT64_C(1) << attribute;
 }
 
+static inline uint64_t
+edb_all_attributes(const EdbSchema *schema)
+{
+	return UINT64_MAX >> (EDB_MAX_ATTRIBUTES - schema->nattributes);
+}
+
 static inline bool
 edb_determines(const EdbAttribute *attribute, int fine, int coarse)
 {

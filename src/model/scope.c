@@ -80,3 +80,28 @@ edb_find_field(const EdbLayout *layout, int attribute)
 	}
 	return -1;
 }
+
+void
+edb_scope_write(EdbWriter *writer, const EdbSchema *schema, const EdbScope *scope)
+{
+	for (int a = 0; a < schema->nattributes; a++)
+		edb_put_number(writer, scope->grouping[a]);
+}
+
+EdbScope
+edb_scope_read(EdbReader *reader, const EdbSchema *schema)
+{
+	EdbScope scope = {{0}};
+
+	for (int a = 0; a < schema->nattributes; a++)
+	{
+		const EdbAttribute *attribute = &schema->attributes[a];
+
+		scope.grouping[a] = (uint8_t) edb_get_at_most(reader, attribute->ngroupings - 1);
+		if (attribute->groupings[scope.grouping[a]].ngroups == 0)
+			edb_fail_corrupt("a clique uses a grouping that is not there");
+	}
+	if (edb_scope_bits(schema, &scope) > EDB_KEY_BITS)
+		edb_fail_corrupt("a clique is too wide");
+	return scope;
+}

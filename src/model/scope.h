@@ -43,5 +43,8 @@ extern bool edb_scope_covers(const EdbSchema *schema, const EdbScope *fine,
 extern int edb_scope_bits(const EdbSchema *schema, const EdbScope *scope);
 extern EdbLayout edb_layout(const EdbSchema *schema, const EdbScope *scope);
 extern int edb_find_field(const EdbLayout *layout, int attribute);
+extern void edb_scope_write(EdbWriter *writer, const EdbSchema *schema,
+							const EdbScope *scope);
+extern EdbScope edb_scope_read(EdbReader *reader, const EdbSchema *schema);
 
 #endif

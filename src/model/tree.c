@@ -127,27 +127,8 @@ edb_tree_write(EdbWriter *writer, const EdbSchema *schema, const EdbTree *tree)
 	for (int c = 1; c < tree->ncliques; c++)
 	{
 		edb_put_below(writer, tree->cliques[c].attribute, schema->nattributes);
-		for (int a = 0; a < schema->nattributes; a++)
-			edb_put_number(writer, tree->cliques[c].scope.grouping[a]);
+		edb_scope_write(writer, schema, &tree->cliques[c].scope);
 	}
-}
-
-static EdbScope
-read_scope(EdbReader *reader, const EdbSchema *schema)
-{
-	EdbScope scope = {{0}};
-
-	for (int a = 0; a < schema->nattributes; a++)
-	{
-		const EdbAttribute *attribute = &schema->attributes[a];
-
-		scope.grouping[a] = (uint8_t) edb_get_at_most(reader, attribute->ngroupings - 1);
-		if (attribute->groupings[scope.grouping[a]].ngroups == 0)
-			edb_fail_corrupt("a clique uses a grouping that is not there");
-	}
-	if (edb_scope_bits(schema, &scope) > EDB_KEY_BITS)
-		edb_fail_corrupt("a clique is too wide");
-	return scope;
 }
 
 EdbTree
@@ -159,7 +140,7 @@ edb_tree_read(EdbReader *reader, const EdbSchema *schema)
 	for (uint64_t left = edb_get_number(reader); left > 0; left--)
 	{
 		int a = (int) edb_get_below(reader, schema->nattributes);
-		EdbScope separator = read_scope(reader, schema);
+		EdbScope separator = edb_scope_read(reader, schema);
 		int step = separator.grouping[a];
 
 		if (step <= reached[a] || step > schema->attributes[a].finest)

@@ -35,8 +35,9 @@ typedef struct Options
 typedef struct Trimmer
 {
 	const EdbSchema *schema;
-	EdbCountedTree counted; /* with a tally for every clique */
-	Options *options;		/* for each clique */
+	EdbTree tree;
+	EdbCounts counts; /* of the scope of each clique */
+	Options *options; /* for each clique */
 } Trimmer;
 
 static EdbTree
@@ -50,7 +51,7 @@ copy_tree(const EdbSchema *schema, const EdbTree *tree)
 }
 
 static EdbWriter
-encode(const EdbSchema *schema, const EdbCountedTree *counted, const EdbTree *shape)
+encode(const EdbSchema *schema, const EdbCounts *counts, const EdbTree *shape)
 {
 	EdbTree tree = copy_tree(schema, shape);
 	EdbTally **tallies = edb_alloc(tree.ncliques, sizeof(EdbTally *));
@@ -59,7 +60,7 @@ encode(const EdbSchema *schema, const EdbCountedTree *counted, const EdbTree *sh
 
 	edb_tree_merge_steps(schema, &tree);
 	for (int c = 0; c < tree.ncliques; c++)
-		tallies[c] = edb_count_scope(schema, counted, &tree.cliques[c].scope);
+		tallies[c] = edb_count_scope(schema, counts, &tree.cliques[c].scope);
 	polynomial = edb_polynomial_from_tallies(schema, &tree, tallies);
 	edb_cells_write(&writer, polynomial);
 
@@ -75,7 +76,7 @@ static EdbAppraisal
 appraise(const Trimmer *trimmer, const EdbClique *clique)
 {
 	const EdbSchema *schema = trimmer->schema;
-	EdbTally *cells = edb_count_scope(schema, &trimmer->counted, &clique->scope);
+	EdbTally *cells = edb_count_scope(schema, &trimmer->counts, &clique->scope);
 	EdbTally *contexts =
 		edb_tally_project(schema, cells, &clique->scope, &clique->separator);
 	EdbProfile scope = edb_tally_profile(cells);
@@ -106,7 +107,7 @@ next_coarser(const EdbAttribute *attribute, int grouping)
 static bool
 is_allowed(Trimmer *trimmer, int clique, const Cut *cut)
 {
-	EdbTree *tree = &trimmer->counted.tree;
+	EdbTree *tree = &trimmer->tree;
 	EdbClique before = tree->cliques[clique];
 	bool joined;
 
@@ -120,7 +121,7 @@ is_allowed(Trimmer *trimmer, int clique, const Cut *cut)
 static void
 update_options(Trimmer *trimmer, int c)
 {
-	const EdbClique *clique = &trimmer->counted.tree.cliques[c];
+	const EdbClique *clique = &trimmer->tree.cliques[c];
 	Options *options = &trimmer->options[c];
 
 	for (int a = 0; a < trimmer->schema->nattributes; a++)
@@ -150,12 +151,13 @@ static void
 make_cut(Trimmer *trimmer, int c, Cut cut)
 {
 	EdbClique smaller =
-		edb_clique_with(trimmer->counted.tree.cliques[c], cut.attribute, cut.grouping);
-	EdbTally *tally = edb_count_scope(trimmer->schema, &trimmer->counted, &smaller.scope);
+		edb_clique_with(trimmer->tree.cliques[c], cut.attribute, cut.grouping);
+	EdbTally *tally = edb_count_scope(trimmer->schema, &trimmer->counts, &smaller.scope);
 
-	edb_tally_free(trimmer->counted.tallies[c]);
-	trimmer->counted.tallies[c] = tally;
-	trimmer->counted.tree.cliques[c] = smaller;
+	edb_tally_free(trimmer->counts.tallies[c]);
+	trimmer->counts.tallies[c] = tally;
+	trimmer->counts.scopes[c] = smaller.scope;
+	trimmer->tree.cliques[c] = smaller;
 	memset(&trimmer->options[c], 0, sizeof(Options));
 }
 
@@ -171,7 +173,7 @@ cut_cheapest(Trimmer *trimmer, double excess)
 	int best_clique = 0;
 	double best_cost = 0;
 
-	for (int c = 1; c < trimmer->counted.tree.ncliques; c++)
+	for (int c = 1; c < trimmer->tree.ncliques; c++)
 	{
 		edb_check_interrupts();
 		update_options(trimmer, c);
@@ -212,17 +214,19 @@ cut_about(Trimmer *trimmer, double excess)
 }
 
 static Trimmer
-begin_trimming(const EdbSchema *schema, const EdbCountedTree *counted)
+begin_trimming(const EdbSchema *schema, const EdbTree *tree, const EdbCounts *counts)
 {
-	int ncliques = counted->tree.ncliques;
-	Trimmer trimmer = {
-		schema,
-		{copy_tree(schema, &counted->tree), edb_alloc(ncliques, sizeof(EdbTally *))},
-		edb_alloc0(ncliques, sizeof(Options))};
+	Trimmer trimmer = {.schema = schema,
+					   .tree = copy_tree(schema, tree),
+					   .options = edb_alloc0(tree->ncliques, sizeof(Options))};
 
-	for (int c = 0; c < ncliques; c++)
-		trimmer.counted.tallies[c] =
-			edb_count_scope(schema, counted, &counted->tree.cliques[c].scope);
+	for (int c = 0; c < tree->ncliques; c++)
+	{
+		edb_counts_add_scope(&trimmer.counts, &tree->cliques[c].scope);
+		edb_tally_free(trimmer.counts.tallies[c]);
+		trimmer.counts.tallies[c] =
+			edb_count_scope(schema, counts, &tree->cliques[c].scope);
+	}
 	return trimmer;
 }
 
@@ -231,15 +235,16 @@ begin_trimming(const EdbSchema *schema, const EdbCountedTree *counted)
  * do not, the result holds those, and is over the budget.
  */
 EdbWriter
-edb_encode_within(const EdbSchema *schema, const EdbCountedTree *counted, size_t budget)
+edb_encode_within(const EdbSchema *schema, const EdbTree *tree, const EdbCounts *counts,
+				  size_t budget)
 {
-	Trimmer trimmer = begin_trimming(schema, counted);
+	Trimmer trimmer = begin_trimming(schema, tree, counts);
 	EdbTree independent = edb_independent_tree(schema);
 	bool can_cut = true;
 
 	while (can_cut)
 	{
-		EdbWriter writer = encode(schema, &trimmer.counted, &trimmer.counted.tree);
+		EdbWriter writer = encode(schema, &trimmer.counts, &trimmer.tree);
 		double excess = (double) edb_written_bytes(&writer) - (double) budget;
 
 		if (excess <= 0)
@@ -247,5 +252,5 @@ edb_encode_within(const EdbSchema *schema, const EdbCountedTree *counted, size_t
 		edb_free(writer.bytes);
 		can_cut = cut_about(&trimmer, excess);
 	}
-	return encode(schema, &trimmer.counted, &independent);
+	return encode(schema, &trimmer.counts, &independent);
 }

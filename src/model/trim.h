@@ -7,7 +7,7 @@
 
 #include "model/counts.h"
 
-extern EdbWriter edb_encode_within(const EdbSchema *schema, const EdbCountedTree *counted,
-								   size_t budget);
+extern EdbWriter edb_encode_within(const EdbSchema *schema, const EdbTree *tree,
+								   const EdbCounts *counts, size_t budget);
 
 #endif
