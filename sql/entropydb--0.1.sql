@@ -8,9 +8,12 @@ GRANT USAGE ON SCHEMA entropydb_catalog TO PUBLIC;
 
 CREATE TABLE entropydb_catalog.summaries (
     name text COLLATE "C" PRIMARY KEY,
-    source regclass NOT NULL,
+    source regclass NOT NULL,       -- 0 if it was made from histograms,
+    owner regrole NOT NULL,         -- and this is 0 if it was not
     budget bigint NOT NULL,         -- 0 for the default
     time_zone text NOT NULL,        -- that buckets of timestamptz follow
+    sets bigint[],                  -- the "statistics" argument, as bit masks of columns
+    options jsonb,
     fault text,                     -- why the summary is invalid
     rows bigint NOT NULL,
     bytes bigint NOT NULL,
@@ -35,6 +38,7 @@ CREATE TABLE entropydb_catalog.columns (
     inputs text[],                  -- as are the columns that it reads
     type regtype NOT NULL,
     typmod integer NOT NULL,
+    collation_name text,            -- where there is no source to tell it
     request jsonb,                  -- from the "buckets" argument
     buckets integer NOT NULL,
     exact boolean NOT NULL,
@@ -44,11 +48,12 @@ CREATE TABLE entropydb_catalog.columns (
 
 -- A dump holds no temporary table, and a row that named one would not restore.
 SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.summaries', $$
-    WHERE source::oid IN (SELECT oid FROM pg_catalog.pg_class WHERE relpersistence <> 't')$$);
+    WHERE source::oid = 0
+       OR source::oid IN (SELECT oid FROM pg_catalog.pg_class WHERE relpersistence <> 't')$$);
 SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.columns', $$
     WHERE summary IN (SELECT s.name FROM entropydb_catalog.summaries s
-                      JOIN pg_catalog.pg_class r ON r.oid = s.source::oid
-                      WHERE r.relpersistence <> 't')$$);
+                      LEFT JOIN pg_catalog.pg_class r ON r.oid = s.source::oid
+                      WHERE s.source::oid = 0 OR r.relpersistence <> 't')$$);
 
 -- Default privileges must not open them.
 DO $$
@@ -116,6 +121,11 @@ CREATE FUNCTION create_summary(name text, source regclass,
     AS 'MODULE_PATHNAME', 'edb_create_summary' LANGUAGE C;
 COMMENT ON FUNCTION create_summary IS 'summarize a table or view';
 
+CREATE FUNCTION create_summary_from_counts(name text, histograms regclass[],
+                                           options jsonb DEFAULT NULL) RETURNS text
+    AS 'MODULE_PATHNAME', 'edb_create_summary_from_counts' LANGUAGE C;
+COMMENT ON FUNCTION create_summary_from_counts IS 'make a summary from histograms alone';
+
 CREATE FUNCTION refresh_summary(name text, rebuild boolean DEFAULT false,
                                 wait boolean DEFAULT true) RETURNS text
     AS 'MODULE_PATHNAME', 'edb_refresh_summary' LANGUAGE C;
@@ -142,9 +152,14 @@ CREATE FUNCTION edb_group_by(summary text, group_by text[], predicate text DEFAU
     AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 10000;
 COMMENT ON FUNCTION edb_group_by IS 'expected number of rows in each group';
 
+CREATE FUNCTION edb_probability(summary text, predicate text) RETURNS float8
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 1000;
+COMMENT ON FUNCTION edb_probability IS 'probability that at least one row matches a predicate';
+
 -- Views
 
-CREATE FUNCTION entropydb_catalog.edb_may_read(source regclass, columns text[]) RETURNS boolean
+CREATE FUNCTION entropydb_catalog.edb_may_read(source regclass, columns text[],
+                                               owner oid DEFAULT 0) RETURNS boolean
     AS 'MODULE_PATHNAME', 'edb_may_read_columns' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED;
 
 CREATE FUNCTION entropydb_catalog.edb_variables(summary text)
@@ -153,8 +168,8 @@ CREATE FUNCTION entropydb_catalog.edb_variables(summary text)
 
 CREATE VIEW edb_summaries WITH (security_barrier) AS
 SELECT s.name COLLATE "default" AS name,
-       s.source,
-       r.relowner::regrole AS owner,
+       r.oid::regclass AS source,
+       coalesce(r.relowner::regrole, s.owner) AS owner,
        ARRAY(SELECT c.name FROM entropydb_catalog.columns c
              WHERE c.summary = s.name ORDER BY c.number) AS columns,
        CASE WHEN s.fault IS NULL THEN 'ready' ELSE 'invalid' END AS state,
@@ -164,9 +179,9 @@ SELECT s.name COLLATE "default" AS name,
        'manual'::text AS maintain,
        NULL::bigint AS changed_rows
 FROM entropydb_catalog.summaries s
-JOIN pg_catalog.pg_class r ON r.oid = s.source::oid
+LEFT JOIN pg_catalog.pg_class r ON r.oid = s.source::oid
 WHERE pg_catalog.pg_has_role(r.relowner, 'USAGE')
-   OR entropydb_catalog.edb_may_read(s.source, '{}');
+   OR entropydb_catalog.edb_may_read(s.source, '{}', s.owner);
 COMMENT ON VIEW edb_summaries IS 'the summaries that the current role owns or may ask';
 
 CREATE VIEW edb_columns WITH (security_barrier) AS
@@ -176,7 +191,7 @@ SELECT c.summary COLLATE "default" AS summary,
        c.buckets, c.exact, c.resolution
 FROM entropydb_catalog.columns c
 JOIN entropydb_catalog.summaries s ON s.name = c.summary
-WHERE entropydb_catalog.edb_may_read(s.source, coalesce(c.inputs, ARRAY[c.name]))
+WHERE entropydb_catalog.edb_may_read(s.source, coalesce(c.inputs, ARRAY[c.name]), s.owner)
 ORDER BY c.summary, c.number;
 COMMENT ON VIEW edb_columns IS 'how each summarized column is kept';
 
@@ -185,12 +200,13 @@ CREATE VIEW edb_statistics WITH (security_barrier) AS
 SELECT listed.summary COLLATE "default" AS summary, (listed.variable).*
 FROM (SELECT s.name AS summary, entropydb_catalog.edb_variables(s.name) AS variable
       FROM entropydb_catalog.summaries s
-      WHERE s.fault IS NULL AND entropydb_catalog.edb_may_read(s.source, '{}')) listed;
+      WHERE s.fault IS NULL AND entropydb_catalog.edb_may_read(s.source, '{}', s.owner)) listed;
 COMMENT ON VIEW edb_statistics IS 'the variables of each summary';
 
 GRANT SELECT ON edb_summaries, edb_columns, edb_statistics TO PUBLIC;
 GRANT EXECUTE ON FUNCTION
-    create_summary, refresh_summary, drop_summary, edb_estimate(text, text),
+    create_summary, create_summary_from_counts, edb_probability,
+    refresh_summary, drop_summary, edb_estimate(text, text),
     edb_estimate(text, text, "any"), edb_group_by, entropydb_catalog.edb_scan,
     entropydb_catalog.edb_may_read, entropydb_catalog.edb_variables
     TO PUBLIC;

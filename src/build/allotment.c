@@ -104,7 +104,9 @@ serve(const Allotment *allotment, int c)
 	/* To keep all its values, a column may take half of what is due to later ones. */
 	double most = class == OTHER ? Max(share, (share + allotment->left) / 2) : share;
 
-	if (class != REQUESTED && (by_value.bytes <= most || is_small(&by_value)))
+	if (class != REQUESTED &&
+		(class == OTHER || by_value.column.nvalues <= column->max_buckets) &&
+		(by_value.bytes <= most || is_small(&by_value)))
 		return by_value;
 	return class == OTHER ? edb_keep_common_values(column, share / 2)
 						  : edb_keep_by_range(column, share);

@@ -261,10 +261,11 @@ keep_by_calendar(const EdbSurveyedColumn *surveyed, const EdbSpread *spread, dou
 
 		if (grid.months == 0 && grid.ticks == 0)
 			continue;
-		ranges = edb_grid_ranges(spread, &grid,
-								 grid.months == 0 && length < USECS_PER_HOUR
-									 ? MAX_RANGES_UNDER_AN_HOUR
-									 : (int) Max(Min(bytes, EDB_MAX_VALUES), MIN_RANGES));
+		ranges = edb_grid_ranges(
+			spread, &grid,
+			grid.months == 0 && length < USECS_PER_HOUR
+				? Min(MAX_RANGES_UNDER_AN_HOUR, surveyed->max_buckets)
+				: (int) Max(Min(bytes, surveyed->max_buckets), MIN_RANGES));
 		if (ranges.count == 0)
 			continue;
 		result = with_ranges(surveyed, spread, edb_set_spikes_apart(spread, ranges),
@@ -287,7 +288,8 @@ EdbBucketing
 edb_keep_by_range(const EdbSurveyedColumn *surveyed, double bytes)
 {
 	EdbSpread spread = spread_of(surveyed);
-	int count = (int) Max(Min(bytes / 4, MAX_ROUND_RANGES), MIN_RANGES);
+	int count = (int) Max(Min(bytes / 4, Min(MAX_ROUND_RANGES, surveyed->max_buckets)),
+						  MIN_RANGES);
 
 	if (surveyed->request != NULL)
 	{

@@ -23,6 +23,7 @@ typedef struct EdbSurveyedColumn
 	int number; /* in the survey */
 	EdbType type;
 	pg_tz *zone;
+	int max_buckets;				 /* of a number or time, unless more are requested */
 	const EdbBucketRequest *request; /* or NULL */
 } EdbSurveyedColumn;
 

@@ -27,6 +27,7 @@
 #include "build/counter.h"
 #include "build/definition.h"
 #include "build/jobs.h"
+#include "build/named_sets.h"
 #include "build/progress.h"
 #include "build/scan.h"
 #include "catalog/image.h"
@@ -46,11 +47,20 @@
 #define MAX_CELLS_PER_BYTE 16
 #define MAX_1D_CELLS (2 * EDB_MAX_ATTRIBUTES * EDB_MAX_BUCKETS)
 
+/* Any two numbers or times then make a set that fits, even if no box is empty. */
+#define MAX_BUCKETS_UNDER_BOXES 2048
+
+/* Where a bucket has a stored variable, it takes this many times as much. */
+#define BUCKET_COST_UNDER_BOXES 5
+
 typedef struct Build
 {
 	Relation source;
 	EdbRecord *record;
 	StringInfo omissions; /* NULL if the columns were named */
+	EdbPlan plan;
+	bool has_sets; /* named or counted, rather than searched for */
+	bool capped;   /* else the budget only guides the buckets */
 	double budget;
 	double scan_ms;
 
@@ -59,6 +69,7 @@ typedef struct Build
 	EdbColumn *columns;
 	EdbSchema schema;
 	EdbSample sample;
+	EdbWriter image; /* once the columns are complete */
 } Build;
 
 static double
@@ -103,10 +114,13 @@ resolve_column(const Build *build, EdbColumnRecord *column)
 	ErrorContextCallback callback = {error_context_stack, advise_on_lost_column,
 									 column->name};
 	EdbExpression expression;
-	EdbSurveyedColumn resolved = {.zone = edb_record_zone(build->record)};
+	EdbSurveyedColumn resolved = {.zone = edb_record_zone(build->record),
+								  .max_buckets = build->plan.method == EDB_METHOD_AUTO
+													 ? EDB_MAX_VALUES
+													 : MAX_BUCKETS_UNDER_BOXES};
 
 	error_context_stack = &callback;
-	expression = edb_parse_expression(build->source, column->expression);
+	expression = edb_parse_expression(edb_source(build->source), column->expression);
 	edb_check_summarizable(expression);
 	error_context_stack = callback.previous;
 	edb_spell_column(column, build->source, expression.tree);
@@ -144,7 +158,9 @@ survey_source(Build *build)
 	if (!size.is_stored)
 		size.bytes = survey->rows * (ASSUMED_ROW_BYTES + ASSUMED_VALUE_BYTES * ncolumns);
 	build->budget = (double) build->record->budget;
-	if (build->budget == 0)
+	if (!build->capped)
+		build->budget = MAX_DEFAULT_BUDGET;
+	else if (build->budget == 0)
 		build->budget =
 			Max(Min(floor(DEFAULT_BUDGET_SHARE * size.bytes), MAX_DEFAULT_BUDGET),
 				MIN_DEFAULT_BUDGET);
@@ -203,8 +219,12 @@ choose_buckets(Build *build)
 
 	do
 		bucketings = edb_allot_buckets(
-			build->surveyed, list_length(build->record->columns), image_budget(build));
-	while (build->omissions != NULL && omit_unique_columns(build, bucketings));
+			build->surveyed, list_length(build->record->columns),
+			image_budget(build) / (build->capped && build->plan.method != EDB_METHOD_AUTO
+									   ? BUCKET_COST_UNDER_BOXES
+									   : 1));
+	while (build->omissions != NULL && !build->record->has_sets &&
+		   omit_unique_columns(build, bucketings));
 
 	build->columns = palloc(list_length(build->record->columns) * sizeof(EdbColumn));
 	foreach(cell, build->record->columns)
@@ -269,10 +289,35 @@ make_schema(Build *build)
 	}
 }
 
-/* If a choice turns out to have far too many cells, a more modest one follows. */
-static const EdbCounter *
-choose_and_count(Build *build)
+/* Returns NULL if there are more cells than that. */
+static const EdbCounts *
+count_cells(Build *build, const EdbCounts *scopes, double max_cells)
 {
+	EdbWriter specification = edb_counter_specification(
+		build->columns, &build->schema, scopes, (uint32) max_cells + MAX_1D_CELLS);
+	const EdbCounter *counter;
+
+	edb_progress_phase(EDB_PHASE_COUNT, build->sample.table_rows);
+	counter = scan(build, &specification, false);
+	edb_describe_ranges(counter, build->columns);
+	build->image = edb_begin_image(build->columns, build->schema.nattributes);
+	return edb_counter_counts(counter);
+}
+
+/* Known exactly once the cells have been counted */
+static double
+model_budget(const Build *build)
+{
+	return Max(image_budget(build) + EDB_IMAGE_OVERHEAD -
+				   (double) edb_written_bytes(&build->image) - 1,
+			   0);
+}
+
+/* If a choice turns out to have far too many cells, a more modest one follows. */
+static EdbSolution
+solve_by_search(Build *build)
+{
+	int *nworkers = &build->record->workers;
 	double room = image_budget(build);
 
 	for (int c = 0; c < build->schema.nattributes; c++)
@@ -281,18 +326,34 @@ choose_and_count(Build *build)
 	{
 		EdbTree tree = room < 1 ? edb_independent_tree(&build->schema)
 								: edb_choose_statistics(&build->schema, &build->sample,
-														room, &build->record->workers);
-		EdbWriter specification = edb_counter_specification(
-			build->columns, &build->schema, &tree,
-			(uint32) (MAX_CELLS_PER_BYTE * build->budget) + MAX_1D_CELLS);
-		const EdbCounter *counter;
+														room, nworkers);
+		EdbCounts scopes = edb_counts_for_tree(&build->schema, &tree);
+		const EdbCounts *counts =
+			count_cells(build, &scopes, MAX_CELLS_PER_BYTE * build->budget);
 
-		edb_progress_phase(EDB_PHASE_COUNT, build->sample.table_rows);
-		counter = scan(build, &specification, false);
-		if (edb_counted_tree(counter) != NULL)
-			return counter;
+		if (counts != NULL)
+			return edb_solve(&build->schema, &tree, counts, (size_t) model_budget(build),
+							 nworkers);
 		room /= MAX_CELLS_PER_BYTE;
 	}
+}
+
+static EdbSolution
+solve_for_sets(Build *build)
+{
+	EdbRecord *record = build->record;
+	EdbNamedSets named = {&build->schema, record->columns, build->plan, record->nsets,
+						  record->sets};
+	const EdbCounts *counts;
+	EdbCounts scopes;
+
+	if (!record->has_sets)
+		edb_pick_sets(&named, &build->sample, &record->workers);
+	edb_check_set_sizes(&named, &build->sample);
+	scopes = edb_counts_for_sets(&named);
+	counts = count_cells(build, &scopes, EDB_MAX_SET_CELLS);
+	return edb_solve_named_sets(
+		&named, counts, build->capped ? model_budget(build) : INFINITY, &record->workers);
 }
 
 /* Buckets take up to half of any budget, so twice the least that was needed will do. */
@@ -301,51 +362,52 @@ refuse_budget(const Build *build)
 {
 	int64 needed = build->record->bytes;
 
-	ereport(ERROR,
-			(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			 errmsg("budget of %.0f bytes is too small for summary \"%s\"", build->budget,
-					build->record->name),
-			 errdetail("Its columns and their 1D statistics alone take " INT64_FORMAT
-					   " bytes.",
-					   needed),
-			 errhint("Use a budget of at least " INT64_FORMAT
-					 "kB, or fewer columns or buckets.",
-					 2 * needed / 1024 + 1)));
+	ereport(
+		ERROR,
+		(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		 errmsg("budget of %.0f bytes is too small for summary \"%s\"", build->budget,
+				build->record->name),
+		 build->has_sets
+			 ? errdetail("Its columns and statistics take " INT64_FORMAT " bytes.",
+						 needed)
+			 : errdetail("Its columns and their 1D statistics alone take " INT64_FORMAT
+						 " bytes.",
+						 needed),
+		 build->has_sets ? errhint("Try a budget of " INT64_FORMAT
+								   "kB. Statistics that are named or counted need none.",
+								   2 * needed / 1024 + 1)
+						 : errhint("Use a budget of at least " INT64_FORMAT
+								   "kB, or fewer columns or buckets.",
+								   2 * needed / 1024 + 1)));
 }
 
-static void
-solve(Build *build, const EdbCounter *counter)
+/* Completes an image that has its columns, and puts it in the record. */
+void
+edb_record_solution(EdbRecord *record, EdbWriter *image, const EdbSolution *solution)
 {
-	EdbRecord *record = build->record;
-	EdbWriter image;
-	EdbSolution solution;
-	double room;
-
-	edb_describe_ranges(counter, build->columns);
-	image = edb_begin_image(build->columns, build->schema.nattributes);
-	room = image_budget(build) + EDB_IMAGE_OVERHEAD - (double) edb_written_bytes(&image);
-	solution = edb_solve(&build->schema, edb_counted_tree(counter), (size_t) Max(room, 0),
-						 &record->workers);
-
-	record->image = edb_finish_image(&image, solution.model, solution.size);
-	record->bytes = edb_record_bytes(record) + (int64) edb_written_bytes(&image);
-	record->rows = (int64) solution.rows;
-	record->statistics = solution.nvariables;
-	record->max_error = solution.max_error;
-	if ((double) record->bytes > build->budget)
-		refuse_budget(build);
+	record->image =
+		edb_finish_image(image, solution->kind, solution->model, solution->size);
+	record->bytes = edb_record_bytes(record) + (int64) edb_written_bytes(image);
+	record->rows = (int64) rint(solution->rows);
+	record->statistics = solution->nvariables;
+	record->sweeps = solution->sweeps;
+	record->max_error = solution->max_error;
 }
 
 static void
 run_phases(Build *build)
 {
+	EdbSolution solution;
 	instr_time start;
 
 	INSTR_TIME_SET_CURRENT(start);
 	survey_source(build);
 	choose_buckets(build);
 	make_schema(build);
-	solve(build, choose_and_count(build));
+	solution = build->has_sets ? solve_for_sets(build) : solve_by_search(build);
+	edb_record_solution(build->record, &build->image, &solution);
+	if (build->capped && (double) build->record->bytes > build->budget)
+		refuse_budget(build);
 	build->record->scan_ms = rint(build->scan_ms * 1000) / 1000;
 	build->record->solve_ms =
 		rint((milliseconds_since(start) - build->scan_ms) * 1000) / 1000;
@@ -358,12 +420,18 @@ run_phases(Build *build)
 void
 edb_build(Relation source, EdbRecord *record, StringInfo omissions)
 {
-	Build build = {.source = source, .record = record, .omissions = omissions};
+	Build build = {.source = source,
+				   .record = record,
+				   .omissions = omissions,
+				   .plan = edb_parse_options(record->options)};
+	bool has_boxes = build.plan.method != EDB_METHOD_AUTO;
 	EdbIdentity caller = edb_become_owner(source->rd_rel->relowner);
 
+	build.has_sets = record->has_sets || build.plan.pairs > 0 || has_boxes;
+	build.capped = record->budget > 0 || !(record->has_sets || build.plan.pairs > 0 ||
+										   (has_boxes && build.plan.per_set > 0));
 	record->fault = NULL;
 	record->workers = 0;
-	record->sweeps = 0;
 	record->built_at = GetCurrentTimestamp();
 
 	/* The statement's snapshot is older than the locks that it may have waited for. */

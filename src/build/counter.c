@@ -44,7 +44,7 @@ typedef struct ColumnCounter
 struct EdbCounter
 {
 	EdbSchema schema;
-	EdbCountedTree counted;
+	EdbCounts counts;
 	uint32 max_cells;
 	bool overflowed;
 	ColumnCounter *columns;
@@ -56,7 +56,7 @@ struct EdbCounter
 /* Counting stops if the cliques have more than max_cells between them. */
 EdbWriter
 edb_counter_specification(const EdbColumn *columns, const EdbSchema *schema,
-						  const EdbTree *tree, uint32 max_cells)
+						  const EdbCounts *scopes, uint32 max_cells)
 {
 	EdbBucketMap *maps = palloc(schema->nattributes * sizeof(EdbBucketMap));
 	EdbNeeds needs[EDB_MAX_ATTRIBUTES];
@@ -72,7 +72,7 @@ edb_counter_specification(const EdbColumn *columns, const EdbSchema *schema,
 	}
 	writer = edb_begin_specification(EDB_COLLECT_COUNTS, schema->nattributes, needs);
 	edb_schema_write(&writer, schema, NULL);
-	edb_tree_write(&writer, schema, tree);
+	edb_counts_write_scopes(&writer, schema, scopes);
 	edb_put_number(&writer, Min(max_cells, MAX_CELLS));
 	for (int c = 0; c < schema->nattributes; c++)
 	{
@@ -116,8 +116,7 @@ create_counter(EdbReader *specification, int ncolumns, const EdbNeeds *needs)
 	counter->schema = edb_schema_read(specification);
 	if (counter->schema.nattributes != ncolumns)
 		edb_fail_corrupt("the columns do not match the attributes");
-	counter->counted = edb_counts_create(&counter->schema,
-										 edb_tree_read(specification, &counter->schema));
+	counter->counts = edb_counts_read_scopes(specification, &counter->schema);
 	counter->max_cells = (uint32) edb_get_at_most(specification, MAX_CELLS);
 	counter->columns = palloc0(ncolumns * sizeof(ColumnCounter));
 	for (int c = 0; c < ncolumns; c++)
@@ -131,11 +130,10 @@ create_counter(EdbReader *specification, int ncolumns, const EdbNeeds *needs)
 }
 
 static void
-count_clique(EdbCounter *counter, int clique)
+count_scope(EdbCounter *counter, int scope)
 {
-	EdbLayout layout =
-		edb_layout(&counter->schema, &counter->counted.tree.cliques[clique].scope);
-	EdbTally *tally = counter->counted.tallies[clique];
+	EdbLayout layout = edb_layout(&counter->schema, &counter->counts.scopes[scope]);
+	EdbTally *tally = counter->counts.tallies[scope];
 	uint64 *keys = counter->keys;
 	int nrows = counter->nbatched;
 
@@ -160,12 +158,10 @@ count_batch(EdbCounter *counter)
 {
 	uint64 ncells = 0;
 
-	for (int c = 0; c < counter->counted.tree.ncliques && !counter->overflowed; c++)
+	for (int c = 0; c < counter->counts.nscopes && !counter->overflowed; c++)
 	{
-		if (counter->counted.tallies[c] == NULL)
-			continue;
-		count_clique(counter, c);
-		ncells += counter->counted.tallies[c]->ncells;
+		count_scope(counter, c);
+		ncells += counter->counts.tallies[c]->ncells;
 		counter->overflowed = ncells > counter->max_cells;
 	}
 	counter->nbatched = 0;
@@ -227,7 +223,7 @@ write_counter(void *state, EdbWriter *writer)
 	edb_put_bits(writer, counter->overflowed, 1);
 	if (counter->overflowed)
 		return;
-	edb_counts_write(writer, &counter->counted);
+	edb_counts_write(writer, &counter->counts);
 	for (int c = 0; c < counter->schema.nattributes; c++)
 		edb_put_bytes(writer, counter->columns[c].contents,
 					  counter->columns[c].map.nranges * sizeof(RangeContents));
@@ -259,7 +255,7 @@ merge_counter(void *state, EdbReader *reader)
 	counter->overflowed |= edb_get_bits(reader, 1) != 0;
 	if (counter->overflowed)
 		return;
-	edb_counts_merge(&counter->counted, reader);
+	edb_counts_merge(&counter->counts, reader);
 	for (int c = 0; c < counter->schema.nattributes; c++)
 		merge_contents(&counter->columns[c], reader);
 }
@@ -268,10 +264,10 @@ const EdbCollectorMethods edb_counter_methods = {create_counter, count_row, writ
 												 merge_counter};
 
 /* Returns NULL if there were too many cells. */
-const EdbCountedTree *
-edb_counted_tree(const EdbCounter *counter)
+const EdbCounts *
+edb_counter_counts(const EdbCounter *counter)
 {
-	return counter->overflowed ? NULL : &counter->counted;
+	return counter->overflowed ? NULL : &counter->counts;
 }
 
 /* Sets the mean and the distinct count of each range. */

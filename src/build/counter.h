@@ -14,9 +14,9 @@ typedef struct EdbCounter EdbCounter;
 extern const EdbCollectorMethods edb_counter_methods;
 
 extern EdbWriter edb_counter_specification(const EdbColumn *columns,
-										   const EdbSchema *schema, const EdbTree *tree,
-										   uint32 max_cells);
-extern const EdbCountedTree *edb_counted_tree(const EdbCounter *counter);
+										   const EdbSchema *schema,
+										   const EdbCounts *scopes, uint32 max_cells);
+extern const EdbCounts *edb_counter_counts(const EdbCounter *counter);
 extern void edb_describe_ranges(const EdbCounter *counter, EdbColumn *columns);
 
 #endif

@@ -7,6 +7,7 @@
  */
 #include "postgres.h"
 
+#include "port/pg_bitutils.h"
 #include "utils/builtins.h"
 #include "utils/rel.h"
 
@@ -15,13 +16,6 @@
 #include "domain/source.h"
 #include "model/attribute.h"
 #include "settings.h"
-
-void
-edb_refuse_unbuilt(const char *what, const char *hint)
-{
-	ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-					errmsg("%s is not implemented yet", what), errhint("%s", hint)));
-}
 
 void
 edb_check_name(const char *name)
@@ -57,106 +51,14 @@ edb_parse_budget(const char *text)
 	return budget;
 }
 
-static bool
-is_one_of(const char *word, const char *const *choices)
-{
-	for (; *choices != NULL; choices++)
-	{
-		if (pg_strcasecmp(word, *choices) == 0)
-			return true;
-	}
-	return false;
-}
-
-static void
-require_object(Jsonb *json, const char *argument, const char *example)
-{
-	if (!JB_ROOT_IS_OBJECT(json))
-		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-						errmsg("argument \"%s\" must be a JSON object", argument),
-						errhint("For example: %s", example)));
-}
-
-/* Returns the key, or NULL after the last. */
-static char *
-next_pair(JsonbIterator **iterator, JsonbValue *value)
-{
-	JsonbIteratorToken token;
-	char *key;
-
-	while ((token = JsonbIteratorNext(iterator, value, true)) != WJB_KEY)
-	{
-		if (token == WJB_DONE)
-			return NULL;
-	}
-	key = pnstrdup(value->val.string.val, value->val.string.len);
-	JsonbIteratorNext(iterator, value, true);
-	return key;
-}
-
-/* The first choice is the default, and the only one that is built. */
-static void
-check_choice(const char *setting, const char *word, const char *const *choices)
-{
-	StringInfoData list;
-
-	if (pg_strcasecmp(word, choices[0]) == 0)
-		return;
-	if (is_one_of(word, choices))
-		edb_refuse_unbuilt(psprintf("%s \"%s\"", setting, word),
-						   psprintf("Use \"%s\", the default.", choices[0]));
-	initStringInfo(&list);
-	for (; *choices != NULL; choices++)
-		appendStringInfo(&list, "%s\"%s\"", list.len > 0 ? ", " : "", *choices);
-	ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-					errmsg("invalid value \"%s\" for %s", word, setting),
-					errhint("The values are %s.", list.data)));
-}
-
-static char *
-option_word(JsonbValue *value)
-{
-	if (value->type == jbvString)
-		return pnstrdup(value->val.string.val, value->val.string.len);
-	return JsonbToCString(NULL, &JsonbValueToJsonb(value)->root, 0);
-}
-
-void
-edb_check_options(Jsonb *options)
-{
-	static const char *const methods[] = {"auto", "composite", "large", "zero", NULL};
-	static const char *const sorts[] = {"none", "2d", "sugiyama", NULL};
-	static const char *const unbuilt[] = {
-		"per_set", "pairs", "pair_choice", "tolerance", "max_sweeps", "align", NULL};
-	JsonbIterator *iterator = JsonbIteratorInit(&options->root);
-	JsonbValue value;
-	char *key;
-
-	require_object(options, "options", "{\"method\": \"auto\"}");
-	while ((key = next_pair(&iterator, &value)) != NULL)
-	{
-		if (pg_strcasecmp(key, "method") == 0)
-			check_choice("method", option_word(&value), methods);
-		else if (pg_strcasecmp(key, "sort") == 0)
-			check_choice("sort", option_word(&value), sorts);
-		else if (is_one_of(key, unbuilt))
-			edb_refuse_unbuilt(psprintf("option \"%s\"", key), "Leave it out.");
-		else
-			ereport(ERROR,
-					(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-					 errmsg("unrecognized option \"%s\"", key),
-					 errhint("The options are \"method\", \"per_set\", \"pairs\", "
-							 "\"pair_choice\", \"sort\", \"tolerance\", \"max_sweeps\" "
-							 "and \"align\".")));
-	}
-}
-
 void
 edb_check_maintenance(const char *maintain)
 {
 	static const char *const modes[] = {"manual", "incremental", NULL};
 
-	check_choice("maintain", maintain, modes);
+	if (edb_parse_choice("maintain", maintain, modes) != 0)
+		edb_refuse_unbuilt(psprintf("maintain \"%s\"", maintain),
+						   "Use \"manual\", the default.");
 }
 
 static EdbColumnRecord *
@@ -196,7 +98,7 @@ edb_named_columns(Relation source, const List *texts)
 						errhint("Leave out \"columns\" to have them chosen.")));
 	foreach(cell, texts)
 	{
-		EdbExpression expression = edb_parse_column(source, lfirst(cell));
+		EdbExpression expression = edb_parse_column(edb_source(source), lfirst(cell));
 		EdbColumnRecord *column;
 
 		edb_check_summarizable(expression);
@@ -238,8 +140,9 @@ edb_default_columns(Relation source, StringInfo omissions)
 			edb_omit(omissions, name,
 					 psprintf("beyond the limit of %d", EDB_MAX_ATTRIBUTES));
 		else
-			columns =
-				lappend(columns, record_of(source, edb_parse_column(source, name).tree));
+			columns = lappend(
+				columns,
+				record_of(source, edb_parse_column(edb_source(source), name).tree));
 	}
 	if (columns == NIL)
 		ereport(ERROR,
@@ -265,15 +168,16 @@ attach_request(EdbColumnRecord *column, Jsonb *request)
 void
 edb_attach_buckets(Relation source, const List *columns, Jsonb *buckets)
 {
-	JsonbIterator *iterator = JsonbIteratorInit(&buckets->root);
+	JsonbIterator *iterator = edb_begin_object(
+		buckets, "buckets", "{\"distance\": 81, \"departed\": \"1 day\"}");
 	JsonbValue value;
 	char *key;
 
-	require_object(buckets, "buckets", "{\"distance\": 81, \"departed\": \"1 day\"}");
-	while ((key = next_pair(&iterator, &value)) != NULL)
+	while ((key = edb_next_pair(&iterator, &value)) != NULL)
 	{
 		EdbColumnRecord *column = find_column(
-			columns, record_of(source, edb_parse_column(source, key).tree)->expression);
+			columns, record_of(source, edb_parse_column(edb_source(source), key).tree)
+						 ->expression);
 
 		if (column == NULL)
 			ereport(ERROR,
@@ -287,4 +191,81 @@ edb_attach_buckets(Relation source, const List *columns, Jsonb *buckets)
 					 errhint("Give each column once.")));
 		attach_request(column, JsonbValueToJsonb(&value));
 	}
+}
+
+static uint64
+parse_set(Relation source, const List *columns, const char *text)
+{
+	List *trees = edb_parse_column_list(edb_source(source), text);
+	uint64 set = 0;
+	ListCell *cell;
+
+	foreach(cell, trees)
+	{
+		EdbColumnRecord *named = record_of(source, lfirst(cell));
+		EdbColumnRecord *column = find_column(columns, named->expression);
+		int c = 0;
+
+		if (column == NULL)
+			ereport(ERROR,
+					(errcode(ERRCODE_UNDEFINED_COLUMN),
+					 errmsg("statistics are asked for on \"%s\", which is not summarized",
+							named->name),
+					 errhint("Add it to \"columns\".")));
+		while (list_nth(columns, c) != column)
+			c++;
+		set |= edb_attribute_bit(c);
+	}
+	if (list_length(trees) < 2 || list_length(trees) > EDB_MAX_SET_WIDTH ||
+		pg_popcount64(set) != list_length(trees))
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			 errmsg("column set \"%s\" must have 2 to %d different columns", text,
+					EDB_MAX_SET_WIDTH),
+			 errhint(
+				 "Each element is one set: ARRAY['origin, distance', 'delay, distance']")));
+	return set;
+}
+
+/* A set that is given again adds nothing. */
+void
+edb_attach_sets(Relation source, EdbRecord *record, const List *texts)
+{
+	ListCell *cell;
+
+	if (list_length(texts) > EDB_MAX_SETS)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+			 errmsg("a summary can have at most %d column sets", EDB_MAX_SETS),
+			 errhint("Name fewer, or leave out \"statistics\" to have them chosen.")));
+	record->has_sets = true;
+	record->sets = palloc(list_length(texts) * sizeof(uint64));
+	foreach(cell, texts)
+	{
+		int s = 0;
+
+		record->sets[record->nsets] = parse_set(source, record->columns, lfirst(cell));
+		while (record->sets[s] != record->sets[record->nsets])
+			s++;
+		record->nsets += s == record->nsets;
+	}
+}
+
+/* Raises what is wrong with the options, alone or beside the other arguments. */
+void
+edb_check_options(Jsonb *options, bool has_sets)
+{
+	EdbPlan plan = edb_parse_options(options);
+
+	if (has_sets && plan.pairs > 0)
+		ereport(ERROR,
+				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				 errmsg("option \"pairs\" cannot be used with argument \"statistics\""),
+				 errhint("Either name the column sets, or say how many pairs to pick.")));
+	if (plan.per_set > 0 && plan.method == EDB_METHOD_AUTO)
+		ereport(NOTICE,
+				(errmsg("option \"per_set\" has no effect with method \"auto\""),
+				 errhint("Choose the method \"composite\", \"large\" or \"zero\".")));
 }

@@ -7,20 +7,20 @@
 
 #include "utils/relcache.h"
 
+#include "build/plan.h"
 #include "catalog/record.h"
 
 #define EDB_MAX_BUDGET (INT64CONST(64) * 1024 * 1024)
 
 extern void edb_check_name(const char *name);
 extern int64 edb_parse_budget(const char *text);
-extern void edb_check_options(Jsonb *options);
+extern void edb_check_options(Jsonb *options, bool has_sets);
 extern void edb_check_maintenance(const char *maintain);
-extern void edb_refuse_unbuilt(const char *what, const char *hint)
-	pg_attribute_noreturn();
 
 extern List *edb_named_columns(Relation source, const List *texts);
 extern List *edb_default_columns(Relation source, StringInfo omissions);
 extern void edb_attach_buckets(Relation source, const List *columns, Jsonb *buckets);
+extern void edb_attach_sets(Relation source, EdbRecord *record, const List *texts);
 extern void edb_omit(StringInfo omissions, const char *column, const char *reason);
 
 #endif

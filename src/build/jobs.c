@@ -11,6 +11,7 @@
 
 #include "build/jobs.h"
 #include "build/progress.h"
+#include "build/set_jobs.h"
 #include "build/workers.h"
 #include "model/cells.h"
 #include "model/evaluate.h"
@@ -58,7 +59,7 @@ edb_choose_statistics(const EdbSchema *schema, const EdbSample *sample, double b
 /* The most by which a cell's expected rows miss those that the scan counted */
 static double
 largest_error(const EdbPolynomial *polynomial, const EdbSchema *schema,
-			  const EdbCountedTree *counted)
+			  const EdbCounts *counts)
 {
 	EdbEvaluator *evaluator = edb_evaluator_create(polynomial);
 	double largest = 0;
@@ -68,7 +69,7 @@ largest_error(const EdbPolynomial *polynomial, const EdbSchema *schema,
 	{
 		const EdbScope *scope = &polynomial->tree.cliques[c].scope;
 		const EdbMarginal *expected = edb_marginal(evaluator, c);
-		EdbTally *errors = edb_count_scope(schema, counted, scope);
+		EdbTally *errors = edb_count_scope(schema, counts, scope);
 		uint64 *keys = edb_cell_keys(polynomial, c, scope);
 
 		for (uint32 i = 0; i < expected->ncells; i++)
@@ -95,40 +96,42 @@ count_variables(const EdbPolynomial *polynomial)
 
 /* What is reported is measured on the polynomial as a reader will get it. */
 static EdbWriter
-solve_task(EdbReader *input)
+solve_task(EdbReader *input, int unused)
 {
 	EdbSchema schema = edb_schema_read(input);
-	EdbCountedTree counted = edb_counts_create(&schema, edb_tree_read(input, &schema));
+	EdbTree tree = edb_tree_read(input, &schema);
+	EdbCounts counts = edb_counts_read_scopes(input, &schema);
 	EdbWriter output = {0};
 	EdbPolynomial *polynomial;
 	EdbWriter model;
 	EdbReader stored;
 
-	edb_counts_merge(&counted, input);
-	model = edb_encode_within(&schema, &counted, edb_get_number(input));
+	edb_counts_merge(&counts, input);
+	model = edb_encode_within(&schema, &tree, &counts, edb_get_number(input));
 	edb_note_progress(0.75);
 	stored = edb_reader(model.bytes, edb_written_bytes(&model));
 	polynomial = edb_cells_read(&stored);
 
 	edb_put_double(&output, polynomial->rows);
 	edb_put_number(&output, count_variables(polynomial));
-	edb_put_double(&output, largest_error(polynomial, &schema, &counted));
+	edb_put_double(&output, largest_error(polynomial, &schema, &counts));
 	edb_put_number(&output, stored.size);
 	edb_put_bytes(&output, stored.bytes, stored.size);
 	return output;
 }
 
 EdbSolution
-edb_solve(const EdbSchema *schema, const EdbCountedTree *counted, size_t budget,
-		  int *nworkers)
+edb_solve(const EdbSchema *schema, const EdbTree *tree, const EdbCounts *counts,
+		  size_t budget, int *nworkers)
 {
 	EdbWriter input = {0};
 	EdbReader output;
-	EdbSolution solution;
+	EdbSolution solution = {.kind = EDB_MODEL_OF_CELLS};
 
 	edb_schema_write(&input, schema, NULL);
-	edb_tree_write(&input, schema, &counted->tree);
-	edb_counts_write(&input, counted);
+	edb_tree_write(&input, schema, tree);
+	edb_counts_write_scopes(&input, schema, counts);
+	edb_counts_write(&input, counts);
 	edb_put_number(&input, budget);
 	edb_progress_phase(EDB_PHASE_SOLVE, EDB_UNITS_PER_TASK);
 	edb_run_job(EDB_JOB_SOLVE, 1, &input, &output, nworkers);
@@ -142,8 +145,25 @@ edb_solve(const EdbSchema *schema, const EdbCountedTree *counted, size_t budget,
 	return solution;
 }
 
+static const struct
+{
+	EdbWriter (*run)(EdbReader *input, int task);
+	const char *activity;
+} jobs[] = {[EDB_JOB_SEARCH] = {search_task, "choosing statistics"},
+			[EDB_JOB_SOLVE] = {solve_task, "solving"},
+			[EDB_JOB_PAIRS] = {edb_pairs_task, "choosing statistics"},
+			[EDB_JOB_BOXES] = {edb_boxes_task, "choosing statistics"},
+			[EDB_JOB_BLOCKS] = {edb_block_task, "solving"},
+			[EDB_JOB_WHOLE] = {edb_whole_task, "solving"}};
+
+const char *
+edb_job_activity(EdbJob job)
+{
+	return jobs[job].activity;
+}
+
 EdbWriter
 edb_run_task(EdbJob job, int task, EdbReader input)
 {
-	return job == EDB_JOB_SEARCH ? search_task(&input, task) : solve_task(&input);
+	return jobs[job].run(&input, task);
 }

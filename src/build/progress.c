@@ -64,6 +64,12 @@ edb_progress_begin(const char *summary)
 {
 	Counter *counters = shared_counters();
 
+	if (build.summary != NULL)
+		ereport(ERROR,
+				(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				 errmsg("cannot build a summary while summary \"%s\" is being built",
+						build.summary),
+				 errhint("Build it in a statement of its own.")));
 	for (int i = 0; i < NCOUNTERS && my_counter == NULL; i++)
 	{
 		uint32 unclaimed = 0;

@@ -119,8 +119,7 @@ edb_worker_main(Datum segment_handle)
 
 	/* This shows the worker in pg_stat_activity, and lets it be cancelled. */
 	BackgroundWorkerInitializeConnection(NULL, NULL, 0);
-	pgstat_report_activity(
-		STATE_RUNNING, shared->job == EDB_JOB_SEARCH ? "choosing statistics" : "solving");
+	pgstat_report_activity(STATE_RUNNING, edb_job_activity(shared->job));
 	edb_progress_join(shared->leader_pid);
 	serve(shared);
 }

@@ -13,9 +13,9 @@
  */
 #include "postgres.h"
 
-#include "access/table.h"
 #include "commands/trigger.h"
 #include "lib/ilist.h"
+#include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
@@ -184,20 +184,46 @@ refuse_invalid(const char *name, const char *fault)
 		 errhint("Rebuild it with refresh_summary(), or drop it and create it again.")));
 }
 
+static TupleDesc
+stand_in_for(const EdbRecord *record)
+{
+	TupleDesc columns = CreateTemplateTupleDesc(list_length(record->columns));
+
+	for (int c = 0; c < columns->natts; c++)
+	{
+		const EdbColumnRecord *column = list_nth(record->columns, c);
+
+		TupleDescInitEntry(columns, (AttrNumber) (c + 1), column->name, column->type,
+						   column->typmod, 0);
+		TupleDescInitEntryCollation(columns, (AttrNumber) (c + 1),
+									edb_column_collation(column));
+	}
+	return columns;
+}
+
+/* Stored expressions and values are read as the source's owner. */
 static void
-bind_columns(Entry *entry, const EdbRecord *record, Relation source)
+fill_entry(Entry *entry, const EdbRecord *record, EdbImage image)
 {
 	EdbDomain *domain = &entry->summary.domain;
 	int ncolumns = list_length(record->columns);
+	EdbIdentity caller;
+	EdbSource source;
 
 	if (ncolumns < 1 || ncolumns > EDB_MAX_ATTRIBUTES)
 		edb_fail_corrupt("the number of columns is wrong");
-	*domain = (EdbDomain){.summary = pstrdup(record->name),
-						  .source = record->source,
-						  .ncolumns = ncolumns,
-						  .names = palloc(ncolumns * sizeof(char *)),
-						  .expressions = palloc(ncolumns * sizeof(Node *)),
-						  .columns = palloc0(ncolumns * sizeof(EdbColumn))};
+	*domain =
+		(EdbDomain){.summary = pstrdup(record->name),
+					.source = record->source,
+					.owner = record->owner,
+					.stand_in = OidIsValid(record->source) ? NULL : stand_in_for(record),
+					.ncolumns = ncolumns,
+					.names = palloc(ncolumns * sizeof(char *)),
+					.expressions = palloc(ncolumns * sizeof(Node *)),
+					.columns = palloc0(ncolumns * sizeof(EdbColumn))};
+	source = edb_open_source(domain);
+	caller = edb_become_owner(source.relation ? source.relation->rd_rel->relowner
+											  : GetUserId());
 	for (int c = 0; c < ncolumns; c++)
 	{
 		const EdbColumnRecord *column = list_nth(record->columns, c);
@@ -212,6 +238,10 @@ bind_columns(Entry *entry, const EdbRecord *record, Relation source)
 		domain->columns[c].zone = edb_record_zone(record);
 		entry->has_expressions |= !IsA(tree, Var);
 	}
+	entry->summary.polynomial =
+		edb_read_image(image, domain->columns, ncolumns, &entry->summary.sets);
+	edb_restore_identity(&caller);
+	edb_close_source(source);
 }
 
 static void
@@ -225,9 +255,7 @@ static Entry *
 load_entry(const EdbRecord *record)
 {
 	ErrorContextCallback callback = {error_context_stack, name_the_summary, record->name};
-	Relation source = table_open(record->source, NoLock);
 	bytea *image = DatumGetByteaPP(record->image);
-	EdbIdentity identity = edb_become_owner(source->rd_rel->relowner);
 	MemoryContext context = AllocSetContextCreate(
 		CurrentMemoryContext, "entropydb summary", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(context);
@@ -237,16 +265,11 @@ load_entry(const EdbRecord *record)
 	error_context_stack = &callback;
 	entry->context = context;
 	entry->version = record->version;
-	bind_columns(entry, record, source);
-	summary->polynomial =
-		edb_read_image((EdbImage){VARDATA_ANY(image), VARSIZE_ANY_EXHDR(image)},
-					   summary->domain.columns, summary->domain.ncolumns);
+	fill_entry(entry, record, (EdbImage){VARDATA_ANY(image), VARSIZE_ANY_EXHDR(image)});
 	summary->evaluator = edb_evaluator_create(summary->polynomial);
 	error_context_stack = callback.previous;
 
 	MemoryContextSwitchTo(caller);
-	edb_restore_identity(&identity);
-	table_close(source, NoLock);
 	MemoryContextSetIdentifier(context, summary->domain.summary);
 	MemoryContextSetParent(context, CacheMemoryContext);
 	entry->listed = true;
@@ -284,7 +307,7 @@ check_entry(const char *name, bool missing_ok)
 		return NULL;
 	if (entry == NULL)
 	{
-		edb_check_may_read(name, record->source, NULL);
+		edb_check_may_read(name, record->source, record->owner, NULL);
 		if (record->fault != NULL)
 			refuse_invalid(name, record->fault);
 		entry = load_entry(record);
@@ -305,7 +328,8 @@ edb_open_summary(const char *name, bool missing_ok)
 
 	AcceptInvalidationMessages();
 	entry = find_entry(name);
-	if (entry != NULL && entry->checked_at == nchanges)
+	if (entry != NULL && entry->checked_at == nchanges &&
+		OidIsValid(entry->summary.domain.source))
 		LockRelationOid(entry->summary.domain.source, AccessShareLock);
 	if (entry == NULL || entry->obsolete || entry->checked_at != nchanges)
 		entry = check_entry(name, missing_ok);

@@ -7,11 +7,13 @@
 
 #include "domain/domain.h"
 #include "model/evaluate.h"
+#include "model/sets.h"
 
 typedef struct EdbSummary
 {
 	EdbDomain domain;
 	const EdbPolynomial *polynomial;
+	const EdbSetModel *sets; /* NULL for a model of cells */
 	EdbEvaluator *evaluator;
 } EdbSummary;
 

@@ -91,7 +91,7 @@ reparse(EdbRecord *record, const char *old_name, const char *new_name)
 		Oid built_for = column->type;
 
 		if (old_name == NULL)
-			edb_parse_expression(source, column->expression);
+			edb_parse_expression(edb_source(source), column->expression);
 		else if (reads(column, old_name))
 		{
 			edb_spell_column(

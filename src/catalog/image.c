@@ -4,8 +4,8 @@
  *
  * Three little-endian 32-bit words come first: a magic number, the format
  * version, and the CRC-32C of all that follows.  That is the name of the
- * texts' encoding, the kind of model, the columns, and from the next whole
- * byte the model.
+ * texts' encoding, the columns, and from the next whole byte the kind of model
+ * and the model.
  */
 #include "postgres.h"
 
@@ -16,13 +16,13 @@
 #include "catalog/image.h"
 #include "domain/column_io.h"
 #include "model/cells.h"
+#include "model/network.h"
+#include "model/sets_io.h"
 
 #define MAGIC 0x53424445 /* "EDBS" */
 #define FORMAT_VERSION 1
 #define CHECKSUM_OFFSET 8
 #define HEADER_BYTES 12
-
-#define MODEL_OF_CELLS 0
 
 static pg_crc32c
 checksum(const uint8 *image, size_t size)
@@ -46,7 +46,6 @@ edb_begin_image(const EdbColumn *columns, int ncolumns)
 	edb_put_bits(&image, 0, 32);
 	edb_put_number(&image, strlen(encoding));
 	edb_put_bytes(&image, encoding, strlen(encoding));
-	edb_put_number(&image, MODEL_OF_CELLS);
 	edb_put_number(&image, ncolumns);
 	for (int c = 0; c < ncolumns; c++)
 		edb_column_write(&image, &columns[c]);
@@ -77,11 +76,12 @@ edb_check_readable(const EdbColumn *column, const char *name)
 }
 
 Datum
-edb_finish_image(EdbWriter *image, const void *model, size_t size)
+edb_finish_image(EdbWriter *image, EdbModelKind kind, const void *model, size_t size)
 {
 	EdbType bytea_type = edb_type(BYTEAOID, InvalidOid);
 	pg_crc32c crc;
 
+	edb_put_bytes(image, &(uint8){kind}, 1);
 	edb_put_bytes(image, model, size);
 	crc = checksum(image->bytes, edb_written_bytes(image));
 	for (size_t i = 0; i < sizeof(crc); i++)
@@ -124,9 +124,30 @@ read_encoding(EdbReader *reader)
 	return encoding;
 }
 
-/* Fills in columns whose type and zone are set. */
+static EdbPolynomial *
+read_model(EdbReader *reader, const EdbSetModel **sets)
+{
+	uint8 kind = *(const uint8 *) edb_get_bytes(reader, 1);
+	EdbSetModel *model;
+	EdbNetwork *network;
+	uint64 too_large;
+
+	*sets = NULL;
+	if (kind == EDB_MODEL_OF_CELLS)
+		return edb_cells_read(reader);
+	if (kind != EDB_MODEL_OF_SETS)
+		edb_fail_corrupt("the kind of model is unknown");
+	*sets = model = palloc(sizeof(EdbSetModel));
+	*model = edb_set_model_read(reader);
+	network = edb_network_create(model, edb_all_attributes(&model->schema), &too_large);
+	if (network == NULL)
+		edb_fail_corrupt("there are too many cells");
+	return edb_network_finish(network);
+}
+
+/* Fills in columns whose type and zone are set.  *sets is NULL for a model of cells. */
 EdbPolynomial *
-edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns)
+edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns, const EdbSetModel **sets)
 {
 	EdbReader reader = edb_reader(image.bytes, image.size);
 	EdbPolynomial *polynomial;
@@ -134,14 +155,12 @@ edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns)
 
 	check_header(&reader);
 	encoding = read_encoding(&reader);
-	edb_get_at_most(&reader, MODEL_OF_CELLS);
 	if (edb_get_number(&reader) != (uint64) ncolumns)
 		edb_fail_corrupt("the number of columns is wrong");
 	for (int c = 0; c < ncolumns; c++)
 		edb_column_read(&reader, &columns[c], encoding);
 
-	edb_get_bytes(&reader, 0);
-	polynomial = edb_cells_read(&reader);
+	polynomial = read_model(&reader, sets);
 	if (polynomial->schema.nattributes != ncolumns)
 		edb_fail_corrupt("the model does not match the columns");
 	for (int c = 0; c < ncolumns; c++)

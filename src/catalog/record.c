@@ -14,15 +14,19 @@
 #include "access/xact.h"
 #include "catalog/indexing.h"
 #include "catalog/namespace.h"
+#include "catalog/pg_type.h"
 #include "common/hashfn.h"
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "storage/lmgr.h"
+#include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
+#include "utils/regproc.h"
 #include "utils/rel.h"
+#include "utils/ruleutils.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 #include "utils/timestamp.h"
@@ -37,8 +41,11 @@ enum
 {
 	SUMMARY_NAME,
 	SUMMARY_SOURCE,
+	SUMMARY_OWNER,
 	SUMMARY_BUDGET,
 	SUMMARY_TIME_ZONE,
+	SUMMARY_SETS,
+	SUMMARY_OPTIONS,
 	SUMMARY_FAULT,
 	SUMMARY_ROWS,
 	SUMMARY_BYTES,
@@ -62,6 +69,7 @@ enum
 	COLUMN_INPUTS,
 	COLUMN_TYPE,
 	COLUMN_TYPMOD,
+	COLUMN_COLLATION,
 	COLUMN_REQUEST,
 	COLUMN_BUCKETS,
 	COLUMN_EXACT,
@@ -187,6 +195,7 @@ column_from(Relation table, HeapTuple tuple)
 						 : edb_text_list(row.values[COLUMN_INPUTS], "inputs");
 	column->type = DatumGetObjectId(row.values[COLUMN_TYPE]);
 	column->typmod = DatumGetInt32(row.values[COLUMN_TYPMOD]);
+	column->collation = text_in(&row, COLUMN_COLLATION);
 	if (!row.nulls[COLUMN_REQUEST])
 		column->request = DatumGetJsonbP(row.values[COLUMN_REQUEST]);
 	column->buckets = DatumGetInt32(row.values[COLUMN_BUCKETS]);
@@ -214,8 +223,33 @@ column_tuple(Relation table, const EdbRecord *record, int number)
 	set_text(&row, COLUMN_SUMMARY, record->name);
 	set_text(&row, COLUMN_NAME, column->name);
 	set_text(&row, COLUMN_EXPRESSION, is_plain ? NULL : column->expression);
+	set_text(&row, COLUMN_COLLATION, column->collation);
 	set_text(&row, COLUMN_RESOLUTION, column->resolution);
 	return heap_form_tuple(RelationGetDescr(table), row.values, row.nulls);
+}
+
+static void
+read_sets(EdbRecord *record, Datum array)
+{
+	Datum *masks;
+
+	deconstruct_array(DatumGetArrayTypeP(array), INT8OID, sizeof(int64), FLOAT8PASSBYVAL,
+					  TYPALIGN_DOUBLE, &masks, NULL, &record->nsets);
+	record->has_sets = true;
+	record->sets = palloc(record->nsets * sizeof(uint64));
+	for (int s = 0; s < record->nsets; s++)
+		record->sets[s] = DatumGetUInt64(masks[s]);
+}
+
+static Datum
+sets_array(const EdbRecord *record)
+{
+	Datum *masks = palloc(record->nsets * sizeof(Datum));
+
+	for (int s = 0; s < record->nsets; s++)
+		masks[s] = UInt64GetDatum(record->sets[s]);
+	return PointerGetDatum(construct_array(masks, record->nsets, INT8OID, sizeof(int64),
+										   FLOAT8PASSBYVAL, TYPALIGN_DOUBLE));
 }
 
 static EdbRecord *
@@ -227,6 +261,7 @@ record_from(Relation table, HeapTuple tuple)
 	heap_deform_tuple(tuple, RelationGetDescr(table), row.values, row.nulls);
 	*record = (EdbRecord){.name = text_in(&row, SUMMARY_NAME),
 						  .source = DatumGetObjectId(row.values[SUMMARY_SOURCE]),
+						  .owner = DatumGetObjectId(row.values[SUMMARY_OWNER]),
 						  .budget = DatumGetInt64(row.values[SUMMARY_BUDGET]),
 						  .time_zone = text_in(&row, SUMMARY_TIME_ZONE),
 						  .fault = text_in(&row, SUMMARY_FAULT),
@@ -240,6 +275,10 @@ record_from(Relation table, HeapTuple tuple)
 						  .max_error = DatumGetFloat8(row.values[SUMMARY_MAX_ERROR]),
 						  .workers = DatumGetInt32(row.values[SUMMARY_WORKERS]),
 						  .image = row.values[SUMMARY_IMAGE]};
+	if (!row.nulls[SUMMARY_SETS])
+		read_sets(record, row.values[SUMMARY_SETS]);
+	if (!row.nulls[SUMMARY_OPTIONS])
+		record->options = DatumGetJsonbP(row.values[SUMMARY_OPTIONS]);
 	record->version = (EdbVersion){HeapTupleHeaderGetRawXmin(tuple->t_data),
 								   tuple->t_self, record->built_at};
 	return record;
@@ -249,6 +288,9 @@ static HeapTuple
 summary_tuple(Relation table, const EdbRecord *record, Datum image)
 {
 	Row row = {.values = {[SUMMARY_SOURCE] = ObjectIdGetDatum(record->source),
+						  [SUMMARY_OWNER] = ObjectIdGetDatum(record->owner),
+						  [SUMMARY_SETS] = sets_array(record),
+						  [SUMMARY_OPTIONS] = PointerGetDatum(record->options),
 						  [SUMMARY_BUDGET] = Int64GetDatum(record->budget),
 						  [SUMMARY_ROWS] = Int64GetDatum(record->rows),
 						  [SUMMARY_BYTES] = Int64GetDatum(record->bytes),
@@ -260,7 +302,9 @@ summary_tuple(Relation table, const EdbRecord *record, Datum image)
 						  [SUMMARY_MAX_ERROR] = Float8GetDatum(record->max_error),
 						  [SUMMARY_WORKERS] = Int32GetDatum(record->workers),
 						  [SUMMARY_IMAGE] = image},
-			   .nulls = {[SUMMARY_IMAGE] = image == (Datum) 0}};
+			   .nulls = {[SUMMARY_SETS] = !record->has_sets,
+						 [SUMMARY_OPTIONS] = record->options == NULL,
+						 [SUMMARY_IMAGE] = image == (Datum) 0}};
 
 	set_text(&row, SUMMARY_NAME, record->name);
 	set_text(&row, SUMMARY_TIME_ZONE, record->time_zone);
@@ -303,6 +347,13 @@ edb_read_records(const List *sources)
 	return read_records(NULL, sources);
 }
 
+static bool
+is_orphan(const EdbRecord *record)
+{
+	return OidIsValid(record->source) &&
+		   !SearchSysCacheExists1(RELOID, ObjectIdGetDatum(record->source));
+}
+
 /*
  * Returns NULL if there is none.  A temporary table goes without any event
  * trigger firing, so a record whose source is gone counts as none.
@@ -313,9 +364,7 @@ edb_read_record(const char *name)
 	List *records = read_records(name, NIL);
 	EdbRecord *record = records ? linitial(records) : NULL;
 
-	return record && SearchSysCacheExists1(RELOID, ObjectIdGetDatum(record->source))
-			   ? record
-			   : NULL;
+	return record && !is_orphan(record) ? record : NULL;
 }
 
 /* The record is read again once the lock is held, since waiting for it takes time. */
@@ -375,8 +424,8 @@ edb_delete_orphans(void)
 	{
 		const EdbRecord *record = lfirst(cell);
 
-		if (!SearchSysCacheExists1(RELOID, ObjectIdGetDatum(record->source)) &&
-			lock_name(record->name, true) && edb_read_record(record->name) == NULL)
+		if (is_orphan(record) && lock_name(record->name, true) &&
+			edb_read_record(record->name) == NULL)
 			edb_delete_record(record->name);
 	}
 }
@@ -412,6 +461,30 @@ edb_record_bytes(const EdbRecord *record)
 	table_close(columns, AccessShareLock);
 	table_close(summaries, AccessShareLock);
 	return bytes;
+}
+
+/* Returns NULL for none.  A regcollation column would stop pg_upgrade. */
+char *
+edb_collation_name(Oid collation)
+{
+	int guc_level = edb_pin_text_forms();
+	char *name = OidIsValid(collation) ? generate_collation_name(collation) : NULL;
+
+	edb_unpin(guc_level);
+	return name;
+}
+
+Oid
+edb_column_collation(const EdbColumnRecord *column)
+{
+	int guc_level = edb_pin_text_forms();
+	Oid collation =
+		column->collation
+			? get_collation_oid(stringToQualifiedNameList(column->collation), false)
+			: InvalidOid;
+
+	edb_unpin(guc_level);
+	return collation;
 }
 
 pg_tz *

@@ -22,7 +22,8 @@ typedef struct EdbColumnRecord
 	List *inputs;	  /* the names of the source's columns that it reads */
 	Oid type;
 	int32 typmod;
-	Jsonb *request; /* its entry in the "buckets" argument, or NULL */
+	char *collation; /* only where there is no source to tell it */
+	Jsonb *request;	 /* its entry in the "buckets" argument, or NULL */
 	int32 buckets;
 	bool exact;
 	char *resolution;
@@ -39,10 +40,15 @@ typedef struct EdbVersion
 typedef struct EdbRecord
 {
 	char *name;
-	Oid source;
+	Oid source; /* InvalidOid for a summary made from histograms, */
+	Oid owner;	/* which alone has an owner of its own */
 	List *columns;
 	int64 budget; /* 0 for the default */
 	char *time_zone;
+	bool has_sets; /* the "statistics" argument was given */
+	int nsets;
+	uint64 *sets;	/* bit masks of columns */
+	Jsonb *options; /* or NULL */
 
 	char *fault; /* why it is invalid; NULL if it is ready */
 	int64 rows;
@@ -76,6 +82,8 @@ extern void edb_delete_record(const char *name);
 extern void edb_delete_orphans(void);
 extern int64 edb_record_bytes(const EdbRecord *record);
 
+extern char *edb_collation_name(Oid collation);
+extern Oid edb_column_collation(const EdbColumnRecord *column);
 extern pg_tz *edb_record_zone(const EdbRecord *record);
 extern void edb_spell_column(EdbColumnRecord *column, Relation source, Node *tree);
 

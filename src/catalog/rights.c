@@ -246,20 +246,24 @@ judge(Oid source, const Bitmapset *columns)
 }
 
 bool
-edb_may_read(Oid source, const Bitmapset *columns)
+edb_may_read(Oid source, Oid owner, const Bitmapset *columns)
 {
+	if (!OidIsValid(source))
+		return has_privs_of_role(GetUserId(), owner);
 	return judge(source, columns) == ALLOWED;
 }
 
 void
-edb_check_may_read(const char *summary, Oid source, const Bitmapset *columns)
+edb_check_may_read(const char *summary, Oid source, Oid owner, const Bitmapset *columns)
 {
 	static const char *const details[] = {
 		[NO_PRIVILEGE] = "The role may not select all that this reads from \"%s\".",
 		[ROW_SECURITY] = "Row-level security limits what the role sees of \"%s\".",
 		[ROWS_DEPEND_ON_ROLE] = "The rows of \"%s\" may depend on who reads them."};
-	Verdict verdict = judge(source, columns);
+	Verdict verdict = OidIsValid(source) ? judge(source, columns) : ALLOWED;
 
+	if (!OidIsValid(source))
+		edb_check_owns_summary(summary, source, owner);
 	if (verdict != ALLOWED)
 		ereport(ERROR,
 				(errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
@@ -277,7 +281,20 @@ edb_check_owns(Oid source)
 					   get_rel_name(source));
 }
 
-/* edb_may_read(source regclass, columns text[]), for the views */
+void
+edb_check_owns_summary(const char *summary, Oid source, Oid owner)
+{
+	if (OidIsValid(source))
+		edb_check_owns(source);
+	else if (!has_privs_of_role(GetUserId(), owner))
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+			 errmsg("must be owner of summary \"%s\"", summary),
+			 errhint("A summary that was made from histograms is its owner's alone.")));
+}
+
+/* edb_may_read(source regclass, columns text[], owner oid), for the views */
 Datum
 edb_may_read_columns(PG_FUNCTION_ARGS)
 {
@@ -289,5 +306,5 @@ edb_may_read_columns(PG_FUNCTION_ARGS)
 	foreach(cell, edb_text_list(PG_GETARG_DATUM(1), "columns"))
 		columns = bms_add_member(columns, get_attnum(source, lfirst(cell)) -
 											  FirstLowInvalidHeapAttributeNumber);
-	PG_RETURN_BOOL(edb_may_read(source, columns));
+	PG_RETURN_BOOL(edb_may_read(source, PG_GETARG_OID(2), columns));
 }

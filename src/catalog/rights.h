@@ -7,9 +7,14 @@
 
 #include "nodes/bitmapset.h"
 
-/* Columns are as edb_columns_read gives them; with none, any one will do. */
-extern bool edb_may_read(Oid source, const Bitmapset *columns);
-extern void edb_check_may_read(const char *summary, Oid source, const Bitmapset *columns);
+/*
+ * Columns are as edb_columns_read gives them; with none, any one will do.
+ * The owner only counts where there is no source.
+ */
+extern bool edb_may_read(Oid source, Oid owner, const Bitmapset *columns);
+extern void edb_check_may_read(const char *summary, Oid source, Oid owner,
+							   const Bitmapset *columns);
 extern void edb_check_owns(Oid source);
+extern void edb_check_owns_summary(const char *summary, Oid source, Oid owner);
 
 #endif

@@ -7,6 +7,7 @@
  */
 #include "postgres.h"
 
+#include "access/table.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
@@ -24,6 +25,22 @@ typedef struct Binding
 	bool plain_only; /* pass over summarized expressions */
 	int column;
 } Binding;
+
+/* The caller has locked it. */
+EdbSource
+edb_open_source(const EdbDomain *domain)
+{
+	if (!OidIsValid(domain->source))
+		return (EdbSource){NULL, domain->summary, domain->stand_in};
+	return edb_source(table_open(domain->source, NoLock));
+}
+
+void
+edb_close_source(EdbSource source)
+{
+	if (source.relation != NULL)
+		table_close(source.relation, NoLock);
+}
 
 /* Returns -1 if the expression is not itself summarized. */
 int

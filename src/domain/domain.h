@@ -14,6 +14,8 @@ typedef struct EdbDomain
 {
 	const char *summary; /* its name, for messages */
 	Oid source;
+	Oid owner;			/* where there is no source, */
+	TupleDesc stand_in; /* and the columns that take its place */
 	int ncolumns;
 	char **names;		/* as users see them */
 	Node **expressions; /* over the source */
@@ -36,6 +38,8 @@ typedef struct EdbProbe
 	ExprContext *context;
 } EdbProbe;
 
+extern EdbSource edb_open_source(const EdbDomain *domain);
+extern void edb_close_source(EdbSource source);
 extern int edb_find_column(const EdbDomain *domain, const Node *tree);
 extern EdbOperand edb_bind_operand(const EdbDomain *domain, const char *text, Node *tree);
 extern Node *edb_strip_relabels(Node *tree);

@@ -22,14 +22,16 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/ruleutils.h"
+#include "utils/varlena.h"
 
 #include "domain/source.h"
 #include "domain/value.h"
 
 typedef struct Request
 {
-	Relation source;
+	EdbSource source;
 	const char *text;
+	Node *raw; /* if the text has been through the grammar already */
 	bool is_predicate;
 	const EdbArguments *arguments;
 	const char *old_name; /* what to call the column new_name */
@@ -72,11 +74,16 @@ is_plain_target(const ResTarget *target)
 }
 
 static bool
-is_lone_expression(const SelectStmt *select)
+is_expression_list(const SelectStmt *select)
 {
-	return list_length(select->targetList) == 1 &&
-		   is_plain_target(linitial_node(ResTarget, select->targetList)) &&
-		   select->distinctClause == NIL && select->fromClause == NIL &&
+	ListCell *cell;
+
+	foreach(cell, select->targetList)
+	{
+		if (!is_plain_target(lfirst(cell)))
+			return false;
+	}
+	return select->distinctClause == NIL && select->fromClause == NIL &&
 		   select->whereClause == NULL && select->groupClause == NIL &&
 		   select->havingClause == NULL && select->windowClause == NIL &&
 		   select->sortClause == NIL && select->limitCount == NULL &&
@@ -84,13 +91,20 @@ is_lone_expression(const SelectStmt *select)
 }
 
 /* This mode of the grammar takes whatever may follow SELECT. */
+static SelectStmt *
+raw_select(const char *text)
+{
+	List *statements = raw_parser(text, RAW_PARSE_PLPGSQL_EXPR);
+
+	return castNode(SelectStmt, linitial_node(RawStmt, statements)->stmt);
+}
+
 static Node *
 raw_expression(const Request *request)
 {
-	List *statements = raw_parser(request->text, RAW_PARSE_PLPGSQL_EXPR);
-	SelectStmt *select = castNode(SelectStmt, linitial_node(RawStmt, statements)->stmt);
+	SelectStmt *select = raw_select(request->text);
 
-	if (!is_lone_expression(select))
+	if (list_length(select->targetList) != 1 || !is_expression_list(select))
 		ereport(
 			ERROR,
 			(errcode(ERRCODE_SYNTAX_ERROR),
@@ -127,12 +141,38 @@ argument_as_constant(ParseState *pstate, ParamRef *reference)
 	return (Node *) constant;
 }
 
+EdbSource
+edb_source(Relation relation)
+{
+	return (EdbSource){relation, RelationGetRelationName(relation),
+					   RelationGetDescr(relation)};
+}
+
+/* Columns without a relation are shown to the parser as a trigger's transition table is.
+ */
+static ParseNamespaceItem *
+add_source(ParseState *pstate, EdbSource source)
+{
+	EphemeralNamedRelation stand_in;
+
+	if (source.relation != NULL)
+		return addRangeTableEntryForRelation(pstate, source.relation, AccessShareLock,
+											 NULL, false, true);
+	stand_in = palloc0(sizeof(EphemeralNamedRelationData));
+	stand_in->md.name = pstrdup(source.name);
+	stand_in->md.tupdesc = source.columns;
+	stand_in->md.enrtype = ENR_NAMED_TUPLESTORE;
+	pstate->p_queryEnv = create_queryEnv();
+	register_ENR(pstate->p_queryEnv, stand_in);
+	return addRangeTableEntryForENR(pstate, makeRangeVar(NULL, stand_in->md.name, -1),
+									true);
+}
+
 static ParseState *
 make_source_pstate(const Request *request)
 {
 	ParseState *pstate = make_parsestate(NULL);
-	ParseNamespaceItem *item = addRangeTableEntryForRelation(
-		pstate, request->source, AccessShareLock, NULL, false, true);
+	ParseNamespaceItem *item = add_source(pstate, request->source);
 	ListCell *cell;
 
 	foreach(cell, item->p_names->colnames)
@@ -203,7 +243,7 @@ parse(const Request *request)
 
 	error_context_stack = &callback;
 	tree =
-		transformExpr(pstate, raw_expression(request),
+		transformExpr(pstate, request->raw ? request->raw : raw_expression(request),
 					  request->is_predicate ? EXPR_KIND_WHERE : EXPR_KIND_SELECT_TARGET);
 	if (request->is_predicate)
 		tree = coerce_to_boolean(pstate, tree, "WHERE");
@@ -218,24 +258,83 @@ parse(const Request *request)
 }
 
 EdbExpression
-edb_parse_predicate(Relation source, const char *text, const EdbArguments *arguments)
+edb_parse_predicate(EdbSource source, const char *text, const EdbArguments *arguments)
 {
 	return parse(&(Request){source, text, .is_predicate = true, .arguments = arguments});
 }
 
 EdbExpression
-edb_parse_expression(Relation source, const char *text)
+edb_parse_expression(EdbSource source, const char *text)
 {
 	return parse(&(Request){.source = source, .text = text});
 }
 
+static bool
+is_column_name(EdbSource source, const char *text)
+{
+	for (int i = 0; i < source.columns->natts; i++)
+	{
+		Form_pg_attribute attribute = TupleDescAttr(source.columns, i);
+
+		if (!attribute->attisdropped && strcmp(NameStr(attribute->attname), text) == 0)
+			return true;
+	}
+	return false;
+}
+
 /* Takes a column's name just as it is spelt, without quotes, as well as an expression. */
 EdbExpression
-edb_parse_column(Relation source, const char *text)
+edb_parse_column(EdbSource source, const char *text)
 {
-	if (attnameAttNum(source, text, false) != InvalidAttrNumber)
+	if (is_column_name(source, text))
 		text = quote_identifier(text);
 	return edb_parse_expression(source, text);
+}
+
+/* Returns NIL unless the text is nothing but names, spelt as they are, between commas. */
+static List *
+plain_column_list(EdbSource source, const char *text)
+{
+	List *trees = NIL;
+	List *names;
+	ListCell *cell;
+
+	if (!SplitDirectoriesString(pstrdup(text), ',', &names))
+		return NIL;
+	foreach(cell, names)
+	{
+		if (!is_column_name(source, lfirst(cell)))
+			return NIL;
+		trees = lappend(trees, edb_parse_column(source, lfirst(cell)).tree);
+	}
+	return trees;
+}
+
+/* The trees of columns or expressions with commas between them */
+List *
+edb_parse_column_list(EdbSource source, const char *text)
+{
+	ErrorContextCallback callback = {error_context_stack, point_into_text,
+									 unconstify(char *, text)};
+	List *trees = plain_column_list(source, text);
+	SelectStmt *select;
+	ListCell *cell;
+
+	if (trees != NIL)
+		return trees;
+	error_context_stack = &callback;
+	select = raw_select(text);
+	error_context_stack = callback.previous;
+	if (!is_expression_list(select))
+		ereport(ERROR,
+				(errcode(ERRCODE_SYNTAX_ERROR),
+				 errmsg("\"%s\" is not a list of columns", text),
+				 errhint("For example: ARRAY['origin, distance', 'delay, distance']")));
+	foreach(cell, select->targetList)
+		trees = lappend(trees, parse(&(Request){source, text,
+												.raw = lfirst_node(ResTarget, cell)->val})
+								   .tree);
+	return trees;
 }
 
 /* Parses text that was written before a column was renamed. */
@@ -243,7 +342,8 @@ Node *
 edb_parse_before_rename(Relation source, const char *text, const char *old_name,
 						const char *new_name)
 {
-	return parse(&(Request){source, text, .old_name = old_name, .new_name = new_name})
+	return parse(&(Request){edb_source(source), text, .old_name = old_name,
+							.new_name = new_name})
 		.tree;
 }
 

@@ -12,6 +12,14 @@
 /* The range table index of the source in every expression */
 #define EDB_SOURCE_VARNO 1
 
+/* The columns that an expression can read */
+typedef struct EdbSource
+{
+	Relation relation; /* NULL for a summary made from histograms */
+	const char *name;
+	TupleDesc columns;
+} EdbSource;
+
 /* An expression and the text that its locations refer to */
 typedef struct EdbExpression
 {
@@ -28,10 +36,12 @@ typedef struct EdbArguments
 	bool *nulls;
 } EdbArguments;
 
-extern EdbExpression edb_parse_predicate(Relation source, const char *text,
+extern EdbSource edb_source(Relation relation);
+extern EdbExpression edb_parse_predicate(EdbSource source, const char *text,
 										 const EdbArguments *arguments);
-extern EdbExpression edb_parse_expression(Relation source, const char *text);
-extern EdbExpression edb_parse_column(Relation source, const char *text);
+extern EdbExpression edb_parse_expression(EdbSource source, const char *text);
+extern EdbExpression edb_parse_column(EdbSource source, const char *text);
+extern List *edb_parse_column_list(EdbSource source, const char *text);
 extern Node *edb_parse_before_rename(Relation source, const char *text,
 									 const char *old_name, const char *new_name);
 extern void edb_check_summarizable(EdbExpression expression);

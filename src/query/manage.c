@@ -1,13 +1,15 @@
 /*
  * manage.c
- *	  create_summary, refresh_summary and drop_summary.
+ *	  The functions that create, refresh and drop summaries.
  */
 #include "postgres.h"
 
 #include "access/relation.h"
 #include "catalog/pg_class.h"
+#include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "tcop/utility.h"
+#include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 #include "utils/rel.h"
@@ -32,6 +34,7 @@ enum
 };
 
 PG_FUNCTION_INFO_V1(edb_create_summary);
+PG_FUNCTION_INFO_V1(edb_create_summary_from_counts);
 PG_FUNCTION_INFO_V1(edb_refresh_summary);
 PG_FUNCTION_INFO_V1(edb_drop_summary);
 
@@ -120,12 +123,22 @@ static void
 check_other_arguments(FunctionCallInfo fcinfo)
 {
 	if (!PG_ARGISNULL(CREATE_OPTIONS))
-		edb_check_options(PG_GETARG_JSONB_P(CREATE_OPTIONS));
-	if (!PG_ARGISNULL(CREATE_STATISTICS))
-		edb_refuse_unbuilt("argument \"statistics\"",
-						   "Leave it out to have the statistics chosen from the data.");
+		edb_check_options(PG_GETARG_JSONB_P(CREATE_OPTIONS),
+						  !PG_ARGISNULL(CREATE_STATISTICS));
 	edb_check_maintenance(required_text(fcinfo, CREATE_MAINTAIN, "maintain"));
 	check_wait(fcinfo, CREATE_WAIT);
+}
+
+static void
+claim_name(const char *name)
+{
+	edb_lock_name(name);
+	if (edb_read_record(name) != NULL)
+		ereport(ERROR,
+				(errcode(ERRCODE_DUPLICATE_OBJECT),
+				 errmsg("summary \"%s\" already exists", name),
+				 errhint("Rebuild it with refresh_summary(), or drop it first with "
+						 "drop_summary().")));
 }
 
 Datum
@@ -145,13 +158,9 @@ edb_create_summary(PG_FUNCTION_ARGS)
 		record.budget = edb_parse_budget(required_text(fcinfo, CREATE_BUDGET, "budget"));
 
 	source = open_source(record.source);
-	edb_lock_name(record.name);
-	if (edb_read_record(record.name) != NULL)
-		ereport(ERROR,
-				(errcode(ERRCODE_DUPLICATE_OBJECT),
-				 errmsg("summary \"%s\" already exists", record.name),
-				 errhint("Rebuild it with refresh_summary(), or drop it first with "
-						 "drop_summary().")));
+	claim_name(record.name);
+	record.options =
+		PG_ARGISNULL(CREATE_OPTIONS) ? NULL : PG_GETARG_JSONB_P(CREATE_OPTIONS);
 	record.columns =
 		omissions
 			? edb_default_columns(source, omissions)
@@ -159,6 +168,9 @@ edb_create_summary(PG_FUNCTION_ARGS)
 				  source, edb_text_list(PG_GETARG_DATUM(CREATE_COLUMNS), "columns"));
 	if (!PG_ARGISNULL(CREATE_BUCKETS))
 		edb_attach_buckets(source, record.columns, PG_GETARG_JSONB_P(CREATE_BUCKETS));
+	if (!PG_ARGISNULL(CREATE_STATISTICS))
+		edb_attach_sets(source, &record,
+						edb_text_list(PG_GETARG_DATUM(CREATE_STATISTICS), "statistics"));
 
 	build_and_write(source, &record, omissions);
 	relation_close(source, NoLock);
@@ -171,6 +183,55 @@ edb_create_summary(PG_FUNCTION_ARGS)
 	PG_RETURN_TEXT_P(cstring_to_text(record.name));
 }
 
+static List *
+histogram_list(ArrayType *array)
+{
+	List *relations = NIL;
+	Datum *elements;
+	int count;
+
+	if (array_contains_nulls(array))
+		ereport(ERROR, (errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+						errmsg("argument \"histograms\" must not contain nulls"),
+						errhint("Give a table or view in each element.")));
+	deconstruct_array(array, REGCLASSOID, sizeof(Oid), true, TYPALIGN_INT, &elements,
+					  NULL, &count);
+	if (count < 1 || count > EDB_MAX_SETS)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			 errmsg("argument \"histograms\" must have 1 to %d elements", EDB_MAX_SETS),
+			 errhint("Give tables or views that have some columns and a \"count\".")));
+	for (int i = 0; i < count; i++)
+		relations = list_append_unique_oid(relations, DatumGetObjectId(elements[i]));
+	return relations;
+}
+
+/* create_summary_from_counts(name, histograms, options) */
+Datum
+edb_create_summary_from_counts(PG_FUNCTION_ARGS)
+{
+	EdbRecord record = {.name = required_text(fcinfo, 0, "name"),
+						.owner = GetUserId(),
+						.time_zone = "UTC",
+						.options = PG_ARGISNULL(2) ? NULL : PG_GETARG_JSONB_P(2)};
+	List *relations =
+		histogram_list(DatumGetArrayTypeP(required_argument(fcinfo, 1, "histograms")));
+	const char *misplaced = edb_parse_options(record.options).choosing_option;
+
+	check_may_write("create_summary_from_counts()");
+	edb_check_name(record.name);
+	if (misplaced != NULL)
+		ereport(ERROR,
+				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				 errmsg("option \"%s\" does not apply to histograms", misplaced),
+				 errhint("The options here are \"tolerance\" and \"max_sweeps\".")));
+	claim_name(record.name);
+	edb_build_from_counts(relations, &record);
+	edb_write_record(&record);
+	PG_RETURN_TEXT_P(cstring_to_text(record.name));
+}
+
 /* Returns NULL if the summary is missing and that is allowed. */
 static EdbRecord *
 lock_own_summary(const char *name, bool missing_ok)
@@ -179,11 +240,11 @@ lock_own_summary(const char *name, bool missing_ok)
 
 	if (record == NULL)
 		return NULL;
-	edb_check_owns(record->source);
+	edb_check_owns_summary(name, record->source, record->owner);
 	edb_lock_name(name);
 	record = edb_read_record_and_lock_source(name, missing_ok);
 	if (record != NULL)
-		edb_check_owns(record->source);
+		edb_check_owns_summary(name, record->source, record->owner);
 	return record;
 }
 
@@ -200,6 +261,12 @@ edb_refresh_summary(PG_FUNCTION_ARGS)
 	required_argument(fcinfo, 1, "rebuild");
 	check_wait(fcinfo, 2);
 	record = lock_own_summary(name, false);
+	if (!OidIsValid(record->source))
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			 errmsg("summary \"%s\" was made from histograms, and has no source", name),
+			 errhint("Drop it and create it again.")));
 	source = open_source(record->source);
 	build_and_write(source, record, NULL);
 	relation_close(source, NoLock);

@@ -6,8 +6,6 @@
 
 #include <math.h>
 
-#include "access/table.h"
-
 #include "catalog/rights.h"
 #include "domain/predicate.h"
 #include "query/question.h"
@@ -27,7 +25,7 @@ edb_pose_question(const char *summary, const char *predicate,
 							.expressions =
 								palloc(list_length(columns) * sizeof(EdbExpression))};
 	const EdbDomain *domain = &question.summary->domain;
-	Relation source = table_open(domain->source, NoLock);
+	EdbSource source = edb_open_source(domain);
 	EdbExpression where = edb_parse_predicate(source, predicate, arguments);
 	Bitmapset *read = edb_columns_read(where.tree);
 	ListCell *cell;
@@ -39,8 +37,8 @@ edb_pose_question(const char *summary, const char *predicate,
 		read = bms_join(read, edb_columns_read(expression.tree));
 		question.expressions[question.nexpressions++] = expression;
 	}
-	table_close(source, NoLock);
-	edb_check_may_read(summary, domain->source, read);
+	edb_close_source(source);
+	edb_check_may_read(summary, domain->source, domain->owner, read);
 	question.selection = edb_select_rows(domain, where);
 	return question;
 }

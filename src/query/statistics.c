@@ -7,8 +7,9 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "access/htup_details.h"
-#include "access/table.h"
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
@@ -17,18 +18,30 @@
 #include "catalog/cache.h"
 #include "catalog/rights.h"
 #include "domain/describe.h"
+#include "model/graph.h"
 #include "model/variables.h"
 #include "settings.h"
 
 typedef struct Listing
 {
 	const EdbSummary *summary;
-	EdbVariableCursor *cursor;
+	EdbVariableCursor *cursor; /* in a model of cells */
+	int set;				   /* in a model of sets, the next variable */
+	uint32 box;
 	MemoryContext context;
 	uint64 readable; /* the columns that the caller may see */
-	char *operands[EDB_MAX_ATTRIBUTES];
+	const char *operands[EDB_MAX_ATTRIBUTES];
 	char **conditions[EDB_MAX_ATTRIBUTES][EDB_MAX_GROUPINGS]; /* for each group */
 } Listing;
+
+typedef struct Statistic
+{
+	uint64 columns;
+	char *predicate;
+	double target;
+	double expected;
+	double alpha;
+} Statistic;
 
 PG_FUNCTION_INFO_V1(edb_variables);
 
@@ -38,7 +51,7 @@ begin_listing(const char *name)
 {
 	const EdbSummary *summary = edb_open_summary(name, true);
 	Listing *listing = palloc0(sizeof(Listing));
-	Relation source;
+	EdbSource source;
 	int guc_level;
 
 	if (summary == NULL)
@@ -46,19 +59,21 @@ begin_listing(const char *name)
 	listing->summary = summary;
 	listing->cursor = edb_begin_variables(summary->polynomial);
 	listing->context = CurrentMemoryContext;
-	source = table_open(summary->domain.source, NoLock);
+	source = edb_open_source(&summary->domain);
 	guc_level = edb_pin_text_forms();
 	for (int c = 0; c < summary->domain.ncolumns; c++)
 	{
 		Node *tree = summary->domain.expressions[c];
 
-		if (edb_may_read(summary->domain.source, edb_columns_read(tree)))
+		if (edb_may_read(summary->domain.source, summary->domain.owner,
+						 edb_columns_read(tree)))
 			listing->readable |= edb_attribute_bit(c);
-		listing->operands[c] =
-			psprintf(IsA(tree, Var) ? "%s" : "(%s)", edb_deparse(source, tree));
+		listing->operands[c] = IsA(tree, Var)
+								   ? quote_identifier(summary->domain.names[c])
+								   : psprintf("(%s)", edb_deparse(source.relation, tree));
 	}
 	edb_unpin(guc_level);
-	table_close(source, NoLock);
+	edb_close_source(source);
 	return listing;
 }
 
@@ -129,51 +144,142 @@ variable_scope(const EdbPolynomial *polynomial, const EdbVariable *variable)
 	return scope;
 }
 
-static bool
-is_readable(const Listing *listing, const EdbVariable *variable)
-{
-	EdbScope scope = variable_scope(listing->summary->polynomial, variable);
-
-	for (int c = 0; c < listing->summary->domain.ncolumns; c++)
-	{
-		if (scope.grouping[c] != 0 && (listing->readable & edb_attribute_bit(c)) == 0)
-			return false;
-	}
-	return true;
-}
-
-/* The solution of a model of cells is its counts, so it expects just its targets. */
-static Datum
-variable_row(Listing *listing, const EdbVariable *variable, TupleDesc row_type)
+static char *
+cell_predicate(Listing *listing, const EdbVariable *variable, const EdbScope *scope)
 {
 	const EdbFactor *factor = &listing->summary->polynomial->factors[variable->clique];
-	EdbScope scope = variable_scope(listing->summary->polynomial, variable);
 	StringInfo sql = makeStringInfo();
-	List *names = NIL;
-	Datum values[5];
-	bool nulls[5] = {0};
 
 	for (int c = 0; c < listing->summary->domain.ncolumns; c++)
 	{
-		if (scope.grouping[c] == 0)
+		if (scope->grouping[c] == 0)
 			continue;
-		if (names != NIL)
+		if (sql->len > 0)
 			appendStringInfoString(sql, " AND ");
-		names = lappend(names, listing->summary->domain.names[c]);
 		if (c == variable->attribute && variable->cell == EDB_NO_CELL)
 			append_empty_cells(sql, listing, factor, variable->context);
 		else
 			appendStringInfoString(
-				sql, group_condition(listing, c, scope.grouping[c],
+				sql, group_condition(listing, c, scope->grouping[c],
 									 variable->clique == 0
 										 ? variable->bucket
 										 : edb_cell_group(factor, variable->context,
 														  variable->cell, c)));
 	}
+	return sql->data;
+}
+
+/* The solution of a model of cells is its counts, so it expects just its targets. */
+static bool
+next_cell(Listing *listing, Statistic *statistic)
+{
+	const EdbPolynomial *polynomial = listing->summary->polynomial;
+	MemoryContext caller = MemoryContextSwitchTo(listing->context);
+	EdbVariable variable;
+	EdbScope scope;
+	bool found;
+
+	while ((found = edb_next_variable(listing->cursor, &variable)))
+	{
+		CHECK_FOR_INTERRUPTS();
+		scope = variable_scope(polynomial, &variable);
+		if ((edb_scope_attributes(&polynomial->schema, &scope) & ~listing->readable) == 0)
+			break;
+	}
+	MemoryContextSwitchTo(caller);
+	if (found)
+		*statistic = (Statistic){edb_scope_attributes(&polynomial->schema, &scope),
+								 cell_predicate(listing, &variable, &scope),
+								 variable.rows, variable.rows, variable.alpha};
+	return found;
+}
+
+static void
+append_box(StringInfo sql, Listing *listing, const EdbSet *set, uint32 box)
+{
+	for (int axis = 0; axis < set->width; axis++)
+	{
+		int c = edb_set_attribute(set, axis);
+		const EdbAttribute *attribute = &listing->summary->sets->schema.attributes[c];
+		uint16 *buckets = palloc(attribute->nbuckets * sizeof(uint16));
+		int count = edb_box_buckets(set, box, axis, buckets);
+
+		appendStringInfoString(sql, axis > 0 ? " AND " : "");
+		if (count == 1)
+			appendStringInfoString(
+				sql, group_condition(listing, c, attribute->finest, buckets[0]));
+		else
+		{
+			int guc_level = edb_pin_text_forms();
+
+			appendStringInfoString(sql,
+								   edb_buckets_sql(&listing->summary->domain.columns[c],
+												   listing->operands[c], buckets, count));
+			edb_unpin(guc_level);
+		}
+		pfree(buckets);
+	}
+}
+
+static char *
+box_predicate(Listing *listing, const EdbSet *set, uint32 box)
+{
+	StringInfo sql = makeStringInfo();
+
+	if (box < set->nboxes)
+	{
+		append_box(sql, listing, set, box);
+		return sql->data;
+	}
+	appendStringInfoString(sql, set->nboxes == 0 ? "(false" : "(");
+	for (box = 0; box < set->nboxes; box++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		appendStringInfoString(sql, box > 0 ? " OR " : "");
+		append_box(sql, listing, set, box);
+	}
+	appendStringInfoString(sql, ") IS NOT TRUE");
+	return sql->data;
+}
+
+static bool
+next_box(Listing *listing, Statistic *statistic)
+{
+	const EdbSetModel *model = listing->summary->sets;
+
+	for (; listing->set < model->nsets; listing->set++, listing->box = 0)
+	{
+		const EdbSet *set = &model->sets[listing->set];
+		uint32 box = listing->box++;
+
+		if ((set->attributes & ~listing->readable) != 0 || box > set->nboxes ||
+			(box == set->nboxes && !edb_remainder_is_statistic(&model->schema, set)))
+			continue;
+		*statistic =
+			(Statistic){set->attributes, box_predicate(listing, set, box),
+						set->targets[box], set->expected[box], exp(set->log_alphas[box])};
+		return true;
+	}
+	return false;
+}
+
+static Datum
+statistic_row(const EdbDomain *domain, const Statistic *statistic, TupleDesc row_type)
+{
+	List *names = NIL;
+	Datum values[5];
+	bool nulls[5] = {0};
+
+	for (int c = 0; c < domain->ncolumns; c++)
+	{
+		if (statistic->columns & edb_attribute_bit(c))
+			names = lappend(names, domain->names[c]);
+	}
 	values[0] = edb_text_array(names);
-	values[1] = CStringGetTextDatum(sql->data);
-	values[2] = values[3] = Float8GetDatum(variable->rows);
-	values[4] = Float8GetDatum(variable->alpha);
+	values[1] = CStringGetTextDatum(statistic->predicate);
+	values[2] = Float8GetDatum(statistic->target);
+	values[3] = Float8GetDatum(statistic->expected);
+	values[4] = Float8GetDatum(statistic->alpha);
 	return HeapTupleGetDatum(heap_form_tuple(row_type, values, nulls));
 }
 
@@ -183,9 +289,8 @@ edb_variables(PG_FUNCTION_ARGS)
 {
 	FuncCallContext *call;
 	Listing *listing;
-	EdbVariable variable;
+	Statistic statistic;
 	MemoryContext caller;
-	bool found;
 
 	if (SRF_IS_FIRSTCALL())
 	{
@@ -200,12 +305,9 @@ edb_variables(PG_FUNCTION_ARGS)
 	call = SRF_PERCALL_SETUP();
 	listing = call->user_fctx;
 
-	caller = MemoryContextSwitchTo(call->multi_call_memory_ctx);
-	while ((found = listing != NULL && edb_next_variable(listing->cursor, &variable)) &&
-		   !is_readable(listing, &variable))
-		CHECK_FOR_INTERRUPTS();
-	MemoryContextSwitchTo(caller);
-	if (!found)
+	if (listing == NULL ||
+		!(listing->summary->sets ? next_box : next_cell)(listing, &statistic))
 		SRF_RETURN_DONE(call);
-	SRF_RETURN_NEXT(call, variable_row(listing, &variable, call->tuple_desc));
+	SRF_RETURN_NEXT(
+		call, statistic_row(&listing->summary->domain, &statistic, call->tuple_desc));
 }
