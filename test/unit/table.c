@@ -92,17 +92,15 @@ tally_table(const Table *table, const EdbScope *scope)
 }
 
 /* Counts just the cliques that a build does. */
-EdbCountedTree
+EdbCounts
 count_table(const Table *table, const EdbTree *tree)
 {
-	EdbCountedTree counted = edb_counts_create(&table->schema, *tree);
+	EdbCounts counted = edb_counts_for_tree(&table->schema, tree);
 
-	for (int c = 0; c < tree->ncliques; c++)
+	for (int s = 0; s < counted.nscopes; s++)
 	{
-		if (counted.tallies[c] == NULL)
-			continue;
-		edb_tally_free(counted.tallies[c]);
-		counted.tallies[c] = tally_table(table, &tree->cliques[c].scope);
+		edb_tally_free(counted.tallies[s]);
+		counted.tallies[s] = tally_table(table, &counted.scopes[s]);
 	}
 	return counted;
 }

@@ -26,7 +26,7 @@ extern int tuple_group(const Table *table, int tuple, int attribute, int groupin
 
 extern EdbSample table_as_sample(const Table *table);
 extern EdbTally *tally_table(const Table *table, const EdbScope *scope);
-extern EdbCountedTree count_table(const Table *table, const EdbTree *tree);
+extern EdbCounts count_table(const Table *table, const EdbTree *tree);
 extern EdbPolynomial *polynomial_of(const Table *table, const EdbTree *tree);
 
 #endif

@@ -81,7 +81,7 @@ maximal_cliques_give_the_counts_of_all(void)
 	EdbSchema schema = random_schema();
 	EdbTree tree = random_tree(&schema);
 	Table data = random_table(&schema);
-	EdbCountedTree counted = count_table(&data, &tree);
+	EdbCounts counted = count_table(&data, &tree);
 
 	for (int c = 0; c < tree.ncliques; c++)
 		check_same_tally(edb_count_scope(&schema, &counted, &tree.cliques[c].scope),
@@ -95,12 +95,12 @@ counts_of_parts_merge_into_those_of_the_whole(void)
 	EdbSchema schema = random_schema();
 	EdbTree tree = random_tree(&schema);
 	Table data = random_table(&schema);
-	EdbCountedTree merged = edb_counts_create(&schema, tree);
+	EdbCounts merged = edb_counts_for_tree(&schema, &tree);
 
 	for (int p = 0; p < nparts; p++)
 	{
 		Table part = data;
-		EdbCountedTree counted;
+		EdbCounts counted;
 		EdbWriter writer = {0};
 		EdbReader reader;
 
@@ -113,12 +113,8 @@ counts_of_parts_merge_into_those_of_the_whole(void)
 		edb_counts_merge(&merged, &reader);
 		CHECK(edb_bits_left(&reader) == 0);
 	}
-	for (int c = 0; c < tree.ncliques; c++)
-	{
-		if (merged.tallies[c] != NULL)
-			check_same_tally(merged.tallies[c],
-							 tally_table(&data, &tree.cliques[c].scope));
-	}
+	for (int s = 0; s < merged.nscopes; s++)
+		check_same_tally(merged.tallies[s], tally_table(&data, &merged.scopes[s]));
 }
 
 int

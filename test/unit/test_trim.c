@@ -13,7 +13,8 @@
 typedef struct Build
 {
 	Table data;
-	EdbCountedTree counted;
+	EdbTree tree;
+	EdbCounts counted;
 	size_t least; /* the bytes of the 1D statistics alone */
 	size_t full;  /* those of the whole tree, or "least" if that is more */
 } Build;
@@ -21,10 +22,10 @@ typedef struct Build
 static Build
 count_build(const Table *data, const EdbTree *tree)
 {
-	Build build = {.data = *data, .counted = count_table(data, tree)};
+	Build build = {.data = *data, .tree = *tree, .counted = count_table(data, tree)};
 	EdbTree independent = edb_independent_tree(&data->schema);
 	EdbWriter least = {0};
-	EdbWriter full = edb_encode_within(&data->schema, &build.counted, SIZE_MAX);
+	EdbWriter full = edb_encode_within(&data->schema, tree, &build.counted, SIZE_MAX);
 
 	edb_cells_write(&least, polynomial_of(data, &independent));
 	build.least = edb_written_bytes(&least);
@@ -46,7 +47,8 @@ random_build(void)
 static const EdbPolynomial *
 trim(const Build *build, size_t budget, size_t limit)
 {
-	EdbWriter writer = edb_encode_within(&build->data.schema, &build->counted, budget);
+	EdbWriter writer =
+		edb_encode_within(&build->data.schema, &build->tree, &build->counted, budget);
 	EdbReader reader = reader_of(&writer);
 	const EdbPolynomial *polynomial = edb_cells_read(&reader);
 
@@ -69,8 +71,7 @@ what_fits_is_kept_whole(void)
 {
 	Build build = random_build();
 
-	check_is_model_of(trim(&build, build.full, build.full), &build.data,
-					  &build.counted.tree);
+	check_is_model_of(trim(&build, build.full, build.full), &build.data, &build.tree);
 }
 
 static void
