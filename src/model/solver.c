@@ -18,6 +18,7 @@
 /* Polishing ends at this share of the rows, or after visiting this many cells. */
 #define POLISHED_SHARE 1e-12
 #define POLISHING_CELLS 2e7
+#define CELLS_PER_VARIABLE 20 /* what extrapolating one costs */
 
 /* The dual is a difference of large sums, and this share of it is noise. */
 #define DUAL_NOISE 1e-14
@@ -148,7 +149,8 @@ sweep(const Solver *solver)
 static bool
 is_finished(const Solver *solver, const EdbStoppingRule *rule, const EdbFit *fit)
 {
-	double visited = fit->sweeps * solver->network->ncells * solver->model->nsets;
+	double visited = fit->sweeps * (solver->network->ncells * solver->model->nsets +
+									(double) solver->length * CELLS_PER_VARIABLE);
 
 	if (fit->sweeps >= rule->max_sweeps)
 		return true;
