@@ -40,10 +40,7 @@ SELECT create_summary('s', 't', maintain => 'always');
 SELECT create_summary('s', 't', maintain => NULL);
 
 -- Features that are not built
-SELECT create_summary('s', 't', statistics => ARRAY['n, word']);
-SELECT create_summary('s', 't', options => '{"method": "Composite"}');
-SELECT create_summary('s', 't', options => '{"sort": "2D"}');
-SELECT create_summary('s', 't', options => '{"per_set": 100}');
+SELECT create_summary('s', 't', options => '{"align": {"n": "other.n"}}');
 SELECT create_summary('s', 't', maintain => 'incremental');
 SELECT create_summary('s', 't', wait => false);
 
@@ -64,6 +61,7 @@ SELECT (SELECT count(*) FROM entropydb_catalog.summaries) AS summaries,
 
 -- Letter case does not matter in an option.
 SELECT create_summary('s', 't', '{n}', options => '{"method": "AUTO"}', maintain => 'Manual');
+SELECT create_summary('sorted', 't', '{n,word}', options => '{"Method": "Composite", "SORT": "2D"}');
 SELECT create_summary('s', 't');
 SELECT refresh_summary('s', wait => false);
 
