@@ -174,6 +174,21 @@ three_sets_that_agree_in_pairs_are_named(void)
 				7 << 5);
 }
 
+/* The variables run away so fast here that weights soon underflow. */
+static void
+a_gross_contradiction_of_three_sets_is_named(void)
+{
+	const int nbuckets[] = {2, 2, 2};
+	Table data = dense_table(LENGTH(nbuckets), nbuckets, 1);
+	EdbSetModel model = empty_set_model(&data);
+
+	model.rows = 1600;
+	add_pair(&model, 1 | 2, 0);
+	add_pair(&model, 2 | 4, 1);
+	add_pair(&model, 1 | 4, 701);
+	CHECK_EQUAL(sets_at_fault(&model), 7);
+}
+
 static void
 three_sets_that_only_just_agree_are_accepted(void)
 {
@@ -188,6 +203,7 @@ main(void)
 	RUN(a_cell_larger_than_its_margin_is_named, 30);
 	RUN(a_complete_set_with_too_few_rows_is_named_with_the_largest, 10);
 	RUN(three_sets_that_agree_in_pairs_are_named, 40);
+	RUN(a_gross_contradiction_of_three_sets_is_named, 1);
 	RUN(three_sets_that_only_just_agree_are_accepted, 30);
 	return finish_tests();
 }

@@ -52,6 +52,20 @@ every_statistic_is_met(void)
 	check_bucket_rows(edb_network_finish(network_of(&model)), &data);
 }
 
+/* These are cycles with counts from one to many thousands, where extrapolation stagnates.
+ */
+static void
+counts_of_very_different_sizes_do_not_stall_it(void)
+{
+	const int seeds[] = {1167, 1810, 3683};
+
+	for (int i = 0; i < LENGTH(seeds); i++)
+	{
+		random_seed(seeds[i]);
+		every_statistic_is_met();
+	}
+}
+
 static void
 a_small_model_is_polished(void)
 {
@@ -176,6 +190,7 @@ int
 main(void)
 {
 	RUN(every_statistic_is_met, 120);
+	RUN(counts_of_very_different_sizes_do_not_stall_it, 1);
 	RUN(a_small_model_is_polished, 20);
 	RUN(proportional_fitting_finds_the_same_model, 50);
 	RUN(stopping_early_reports_the_true_error, 40);
