@@ -46,14 +46,22 @@ CREATE TABLE entropydb_catalog.columns (
     PRIMARY KEY (summary, number)
 );
 
--- A dump holds no temporary table, and a row that named one would not restore.
-SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.summaries', $$
-    WHERE source::oid = 0
-       OR source::oid IN (SELECT oid FROM pg_catalog.pg_class WHERE relpersistence <> 't')$$);
-SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.columns', $$
-    WHERE summary IN (SELECT s.name FROM entropydb_catalog.summaries s
-                      LEFT JOIN pg_catalog.pg_class r ON r.oid = s.source::oid
-                      WHERE s.source::oid = 0 OR r.relpersistence <> 't')$$);
+-- What a summary rests on can go with no event trigger firing: a role, a temporary
+-- table or type.  A row that named such a thing would not restore, or not load.
+CREATE VIEW entropydb_catalog.intact AS
+SELECT s.name, r.relpersistence IS DISTINCT FROM 't' AS permanent
+FROM entropydb_catalog.summaries s
+LEFT JOIN pg_catalog.pg_class r ON r.oid = s.source::oid
+WHERE r.oid IS NOT NULL
+   OR s.owner::oid IN (SELECT oid FROM pg_catalog.pg_roles)
+      AND NOT EXISTS (SELECT FROM entropydb_catalog.columns c
+                      WHERE c.summary = s.name
+                        AND pg_catalog.pg_type_is_visible(c.type::oid) IS NULL);
+
+SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.summaries',
+    'WHERE name IN (SELECT name FROM entropydb_catalog.intact WHERE permanent)');
+SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.columns',
+    'WHERE summary IN (SELECT name FROM entropydb_catalog.intact WHERE permanent)');
 
 -- Default privileges must not open them.
 DO $$
@@ -172,13 +180,14 @@ SELECT s.name COLLATE "default" AS name,
        coalesce(r.relowner::regrole, s.owner) AS owner,
        ARRAY(SELECT c.name FROM entropydb_catalog.columns c
              WHERE c.summary = s.name ORDER BY c.number) AS columns,
-       CASE WHEN s.fault IS NULL THEN 'ready' ELSE 'invalid' END AS state,
-       s.fault AS message,
+       CASE WHEN s.fault IS NULL AND i.name IS NOT NULL THEN 'ready' ELSE 'invalid' END AS state,
+       coalesce(s.fault, CASE WHEN i.name IS NULL THEN 'its owner or a type is gone' END) AS message,
        s.rows, s.bytes, s.statistics, s.built_at, s.scan_ms, s.solve_ms,
        s.sweeps, s.max_error, s.workers,
        'manual'::text AS maintain,
        NULL::bigint AS changed_rows
 FROM entropydb_catalog.summaries s
+LEFT JOIN entropydb_catalog.intact i ON i.name = s.name
 LEFT JOIN pg_catalog.pg_class r ON r.oid = s.source::oid
 WHERE pg_catalog.pg_has_role(r.relowner, 'USAGE')
    OR entropydb_catalog.edb_may_read(s.source, '{}', s.owner);
@@ -200,6 +209,7 @@ CREATE VIEW edb_statistics WITH (security_barrier) AS
 SELECT listed.summary COLLATE "default" AS summary, (listed.variable).*
 FROM (SELECT s.name AS summary, entropydb_catalog.edb_variables(s.name) AS variable
       FROM entropydb_catalog.summaries s
+      JOIN entropydb_catalog.intact USING (name)
       WHERE s.fault IS NULL AND entropydb_catalog.edb_may_read(s.source, '{}', s.owner)) listed;
 COMMENT ON VIEW edb_statistics IS 'the variables of each summary';
 

@@ -11,14 +11,17 @@
 
 #include "access/htup_details.h"
 #include "access/table.h"
+#include "catalog/namespace.h"
 #include "catalog/pg_type.h"
 #include "executor/spi.h"
 #include "miscadmin.h"
 #include "parser/parse_coerce.h"
 #include "parser/parse_relation.h"
+#include "parser/parse_type.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
+#include "utils/syscache.h"
 
 #include "build/histograms.h"
 #include "model/cells.h"
@@ -71,6 +74,16 @@ refuse(const Histogram *histogram, int code, const char *detail)
 				 "of rows for each combination of them.")));
 }
 
+static bool
+is_temporary(Oid type)
+{
+	HeapTuple tuple = typeidType(getBaseType(type));
+	bool temporary = isAnyTempNamespace(((Form_pg_type) GETSTRUCT(tuple))->typnamespace);
+
+	ReleaseSysCache(tuple);
+	return temporary;
+}
+
 static int
 add_column(Reading *reading, const Histogram *histogram, Form_pg_attribute attribute)
 {
@@ -83,6 +96,10 @@ add_column(Reading *reading, const Histogram *histogram, Form_pg_attribute attri
 	if (!edb_type_is_sortable(attribute->atttypid))
 		refuse(histogram, ERRCODE_UNDEFINED_OBJECT,
 			   psprintf("Type %s has no order.", format_type_be(attribute->atttypid)));
+	if (is_temporary(attribute->atttypid))
+		refuse(histogram, ERRCODE_FEATURE_NOT_SUPPORTED,
+			   psprintf("Type %s is temporary, and a summary is not.",
+						format_type_be(attribute->atttypid)));
 	reading->columns[c].type = edb_type(attribute->atttypid, attribute->attcollation);
 	reading->values[c].column = &reading->columns[c];
 	column->name = pstrdup(NameStr(attribute->attname));

@@ -26,15 +26,20 @@ edb_pick_sets(EdbNamedSets *named, const EdbSample *sample, int *nworkers)
 	int ncolumns = named->schema->nattributes;
 	int npairs = ncolumns * (ncolumns - 1) / 2;
 
-	named->nsets = named->plan.pairs > 0 ? named->plan.pairs : ncolumns - 1;
+	named->nsets = named->plan.pairs;
+	if (named->nsets == 0)
+		named->nsets = Min(named->plan.pair_choice == EDB_BY_COVER ? (ncolumns + 1) / 2
+																   : ncolumns - 1,
+						   npairs);
 	if (named->nsets > npairs)
 		ereport(ERROR,
 				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				 errmsg("cannot pick %d pairs from %d columns", named->nsets, ncolumns),
-				 errhint("Set \"pairs\" to at most %d.", npairs)));
+				 npairs > 0 ? errhint("Set \"pairs\" to at most %d.", npairs)
+							: errhint("Leave out \"pairs\".")));
 	if (named->nsets > 0)
-		named->sets = edb_choose_pairs(named->schema, sample, named->plan.pair_choice,
-									   named->nsets, nworkers);
+		named->sets =
+			edb_choose_pairs(named->schema, sample, &named->plan, named->nsets, nworkers);
 }
 
 static void
@@ -53,6 +58,7 @@ void
 edb_refuse_clique(const EdbNamedSets *named, uint64 clique)
 {
 	bool is_a_set = edb_within_any(clique, named->sets, named->nsets);
+	EdbScope scope = edb_finest_scope(named->schema, clique);
 	int block_of[EDB_MAX_SETS];
 	StringInfo sets = makeStringInfo();
 	StringInfo columns = makeStringInfo();
@@ -73,11 +79,17 @@ edb_refuse_clique(const EdbNamedSets *named, uint64 clique)
 		ERROR,
 		(errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 		 errmsg("statistics on %s would not fit in memory", sets->data),
-		 errdetail(
-			 "They need a table over %s, which has %.3g combinations; a model can hold %u.",
-			 columns->data, edb_combinations(named->schema, clique), EDB_MAX_SET_CELLS),
-		 is_a_set
-			 ? errhint("Use fewer columns in a set, or fewer buckets.")
+		 edb_scope_bits(named->schema, &scope) > EDB_KEY_BITS
+			 ? errdetail(
+				   "They need a table over %s, whose bucket numbers take more than %d bits together.",
+				   columns->data, EDB_KEY_BITS)
+			 : errdetail(
+				   "They need a table over %s, which has %.3g combinations; a model can hold %u.",
+				   columns->data, edb_combinations(named->schema, clique),
+				   EDB_MAX_SET_CELLS),
+		 is_a_set ? errhint("Use fewer columns in a set, or fewer buckets.")
+		 : named->plan.pairs > 0
+			 ? errhint("Pick fewer pairs, which make no cycle, or use fewer buckets.")
 			 : errhint("Leave out a set to break the cycle, or use fewer buckets.")));
 }
 

@@ -7,6 +7,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "build/progress.h"
 #include "build/set_jobs.h"
 #include "build/workers.h"
@@ -36,6 +38,24 @@ get_struct(EdbReader *reader, void *result, size_t size)
 	memcpy(result, edb_get_bytes(reader, size), size);
 }
 
+/* They go last, in their order, so that they are only picked if nothing else is left. */
+static void
+demote_large_pairs(const EdbSchema *schema, EdbPair *ranked, int nranked,
+				   double max_combinations)
+{
+	EdbPair *large = palloc(nranked * sizeof(EdbPair));
+	int nlarge = 0;
+
+	for (int i = 0; i < nranked; i++)
+	{
+		if (edb_combinations(schema, ranked[i].attributes) > max_combinations)
+			large[nlarge++] = (EdbPair){ranked[i].attributes, 0};
+		else
+			ranked[i - nlarge] = ranked[i];
+	}
+	memcpy(ranked + nranked - nlarge, large, nlarge * sizeof(EdbPair));
+}
+
 EdbWriter
 edb_pairs_task(EdbReader *input, int unused)
 {
@@ -48,21 +68,25 @@ edb_pairs_task(EdbReader *input, int unused)
 	int nranked;
 	EdbPair *ranked = edb_rank_pairs(&schema, &sample, &nranked);
 
+	demote_large_pairs(&schema, ranked, nranked, edb_get_double(input));
 	edb_pick_pairs(ranked, nranked, choice, count, picked);
 	edb_put_bytes(&output, picked, count * sizeof(uint64));
 	return output;
 }
 
 uint64 *
-edb_choose_pairs(const EdbSchema *schema, const EdbSample *sample, EdbPairChoice choice,
+edb_choose_pairs(const EdbSchema *schema, const EdbSample *sample, const EdbPlan *plan,
 				 int count, int *nworkers)
 {
 	EdbWriter input = {0};
 
 	edb_schema_write(&input, schema, NULL);
 	edb_sample_write(&input, schema, sample);
-	edb_put_number(&input, choice);
+	edb_put_number(&input, plan->pair_choice);
 	edb_put_number(&input, count);
+	edb_put_double(&input, plan->method == EDB_METHOD_AUTO
+							   ? INFINITY
+							   : EDB_MAX_SET_CELLS / (count + 0.1));
 	return edb_get_array(run_tasks(EDB_JOB_PAIRS, EDB_PHASE_SEARCH, 1, &input, nworkers),
 						 count, sizeof(uint64));
 }
@@ -244,8 +268,13 @@ count_statistics(const EdbSetModel *model)
 	int64 count = 0;
 
 	for (int s = 0; s < model->nsets; s++)
-		count += model->sets[s].nboxes +
-				 edb_remainder_is_statistic(&model->schema, &model->sets[s]);
+	{
+		EdbGap gap = {0};
+
+		count += model->sets[s].nboxes;
+		while (edb_next_gap(&model->schema, &model->sets[s], &gap))
+			count++;
+	}
 	return count;
 }
 

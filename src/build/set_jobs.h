@@ -18,7 +18,7 @@ typedef struct EdbObstacle
 
 /* These raise *nworkers to the number of background workers that took part. */
 extern uint64 *edb_choose_pairs(const EdbSchema *schema, const EdbSample *sample,
-								EdbPairChoice choice, int count, int *nworkers);
+								const EdbPlan *plan, int count, int *nworkers);
 extern EdbSetModel edb_choose_all_boxes(const EdbSchema *schema, const EdbCounts *counts,
 										const uint64 *sets, int nsets,
 										const EdbPlan *plan, int *nworkers);

@@ -15,7 +15,6 @@
 
 #include "commands/trigger.h"
 #include "lib/ilist.h"
-#include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
@@ -28,6 +27,7 @@
 #include "catalog/image.h"
 #include "catalog/record.h"
 #include "catalog/rights.h"
+#include "catalog/uses.h"
 #include "settings.h"
 
 /* Past either limit the least recently used entries go, but never the last. */
@@ -201,7 +201,7 @@ stand_in_for(const EdbRecord *record)
 	return columns;
 }
 
-/* Stored expressions and values are read as the source's owner. */
+/* Stored expressions and values are read as the owner: a domain's constraints can run. */
 static void
 fill_entry(Entry *entry, const EdbRecord *record, EdbImage image)
 {
@@ -223,7 +223,7 @@ fill_entry(Entry *entry, const EdbRecord *record, EdbImage image)
 					.columns = palloc0(ncolumns * sizeof(EdbColumn))};
 	source = edb_open_source(domain);
 	caller = edb_become_owner(source.relation ? source.relation->rd_rel->relowner
-											  : GetUserId());
+											  : record->owner);
 	for (int c = 0; c < ncolumns; c++)
 	{
 		const EdbColumnRecord *column = list_nth(record->columns, c);
@@ -310,6 +310,11 @@ check_entry(const char *name, bool missing_ok)
 		edb_check_may_read(name, record->source, record->owner, NULL);
 		if (record->fault != NULL)
 			refuse_invalid(name, record->fault);
+		if (!OidIsValid(record->source) && !edb_column_types_exist(record))
+			refuse_invalid(name, "the type or collation of a column is gone");
+		if (!OidIsValid(record->source) &&
+			!SearchSysCacheExists1(AUTHOID, ObjectIdGetDatum(record->owner)))
+			refuse_invalid(name, "its owner was dropped");
 		entry = load_entry(record);
 		entry->obsolete = nobject_changes != seen;
 	}

@@ -13,7 +13,9 @@
 #include "catalog/namespace.h"
 #include "catalog/pg_cast.h"
 #include "catalog/pg_collation.h"
+#include "catalog/pg_extension.h"
 #include "catalog/pg_inherits.h"
+#include "catalog/pg_namespace.h"
 #include "catalog/pg_operator.h"
 #include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
@@ -180,6 +182,9 @@ check_all_expressions(void)
 		EdbRecord *record = lfirst(cell);
 		ErrorData *fault = NULL;
 
+		if (record->fault == NULL && !OidIsValid(record->source) &&
+			!edb_column_types_exist(record))
+			lock_and_invalidate(record, "the type or collation of a column is gone");
 		if (record->fault != NULL || !has_expressions(record) ||
 			!ConditionalLockRelationOid(record->source, AccessShareLock))
 			continue;
@@ -220,10 +225,11 @@ list_dropped(bool *took_callable)
 			relations = lappend_oid(relations, DatumGetObjectId(values[1]));
 
 		/* Every table takes a type with it. */
-		*took_callable |= catalog == ProcedureRelationId ||
-						  catalog == OperatorRelationId ||
-						  catalog == CollationRelationId || catalog == CastRelationId ||
-						  (catalog == TypeRelationId && DatumGetBool(values[2]));
+		*took_callable |=
+			catalog == ProcedureRelationId || catalog == OperatorRelationId ||
+			catalog == CollationRelationId || catalog == CastRelationId ||
+			(catalog == TypeRelationId && DatumGetBool(values[2])) ||
+			catalog == NamespaceRelationId || catalog == ExtensionRelationId;
 	}
 	SPI_finish();
 	return relations;

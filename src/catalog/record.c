@@ -474,13 +474,14 @@ edb_collation_name(Oid collation)
 	return name;
 }
 
+/* Returns InvalidOid if there is none, or it is gone. */
 Oid
 edb_column_collation(const EdbColumnRecord *column)
 {
 	int guc_level = edb_pin_text_forms();
 	Oid collation =
 		column->collation
-			? get_collation_oid(stringToQualifiedNameList(column->collation), false)
+			? get_collation_oid(stringToQualifiedNameList(column->collation), true)
 			: InvalidOid;
 
 	edb_unpin(guc_level);

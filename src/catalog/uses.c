@@ -133,3 +133,20 @@ edb_with_views_above(List *views)
 		views = add_views_above(views, list_nth_oid(views, i));
 	return views;
 }
+
+/* Without a source, nothing keeps them from being dropped. */
+bool
+edb_column_types_exist(const EdbRecord *record)
+{
+	ListCell *cell;
+
+	foreach(cell, record->columns)
+	{
+		const EdbColumnRecord *column = lfirst(cell);
+
+		if (!get_typisdefined(column->type) ||
+			(column->collation != NULL && !OidIsValid(edb_column_collation(column))))
+			return false;
+	}
+	return true;
+}

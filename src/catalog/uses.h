@@ -8,6 +8,7 @@
 #include "catalog/record.h"
 
 extern bool edb_record_uses_type(const EdbRecord *record, Oid part);
+extern bool edb_column_types_exist(const EdbRecord *record);
 extern List *edb_with_views_above(List *views);
 
 #endif

@@ -22,7 +22,6 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/ruleutils.h"
-#include "utils/varlena.h"
 
 #include "domain/source.h"
 #include "domain/value.h"
@@ -296,18 +295,24 @@ static List *
 plain_column_list(EdbSource source, const char *text)
 {
 	List *trees = NIL;
-	List *names;
-	ListCell *cell;
 
-	if (!SplitDirectoriesString(pstrdup(text), ',', &names))
-		return NIL;
-	foreach(cell, names)
+	for (const char *rest = text;; rest++)
 	{
-		if (!is_column_name(source, lfirst(cell)))
+		size_t length;
+		char *name;
+
+		rest += strspn(rest, " ");
+		length = strcspn(rest, ",");
+		name = pnstrdup(rest, length);
+		rest += length;
+		while (length > 0 && name[length - 1] == ' ')
+			name[--length] = '\0';
+		if (!is_column_name(source, name))
 			return NIL;
-		trees = lappend(trees, edb_parse_column(source, lfirst(cell)).tree);
+		trees = lappend(trees, edb_parse_column(source, name).tree);
+		if (*rest == '\0')
+			return trees;
 	}
-	return trees;
 }
 
 /* The trees of columns or expressions with commas between them */
@@ -334,6 +339,10 @@ edb_parse_column_list(EdbSource source, const char *text)
 		trees = lappend(trees, parse(&(Request){source, text,
 												.raw = lfirst_node(ResTarget, cell)->val})
 								   .tree);
+
+	/* Messages show a set as (a, b). */
+	if (list_length(trees) == 1 && IsA(linitial(trees), RowExpr))
+		return linitial_node(RowExpr, trees)->args;
 	return trees;
 }
 

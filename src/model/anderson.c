@@ -116,7 +116,7 @@ remember(EdbAnderson *anderson, const double *before, const double *after)
 static bool
 solve_mix(const EdbAnderson *anderson, double *mix)
 {
-	double lower[MAX_DEPTH][MAX_DEPTH];
+	double lower[MAX_DEPTH][MAX_DEPTH] = {{0}};
 
 	for (int i = 0; i < anderson->count; i++)
 	{

@@ -10,8 +10,6 @@
 
 #include "model/support.h"
 
-#define ROUNDING 1e-12
-
 static const EdbStoppingRule proof_rule = {.max_sweeps = 20, .suspicious = true};
 
 /* The rows that a set lists for each cell of some of its attributes, or else how many
@@ -52,13 +50,13 @@ exceeds(const EdbSetModel *model, const EdbSet *claim, const EdbSet *limit)
 	EdbTally *claimed = margin(schema, claim, shared, false);
 	EdbTally *listed = margin(schema, limit, shared, false);
 	EdbTally *nlisted = margin(schema, limit, shared, true);
-	double spare = limit->targets[limit->nboxes] + ROUNDING * model->rows;
+	double spare = limit->targets[limit->nboxes] + edb_rounding(model->rows);
 
 	for (uint32_t cell = 0; cell < claimed->ncells && spare >= 0; cell++)
 	{
 		double excess = claimed->rows[cell] - rows_at(listed, claimed->keys[cell]);
 
-		if (excess > ROUNDING * model->rows &&
+		if (excess > edb_rounding(model->rows) &&
 			rows_at(nlisted, claimed->keys[cell]) == full)
 			spare = -1;
 		spare -= EDB_MAX(excess, 0);

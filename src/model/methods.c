@@ -89,7 +89,7 @@ offer_empty_cells(ZeroSearch *search, int axis, uint64_t key, double merit)
 {
 	const EdbField *field = &search->layout.fields[axis];
 
-	if (axis == search->layout.nfields)
+	if (axis == EDB_MAX_SET_WIDTH || search->bucket_rows[axis] == NULL)
 	{
 		if (*edb_tally_slot(search->cells, key) == EDB_NO_CELL)
 			offer(&search->list, key, merit);

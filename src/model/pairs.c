@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "model/graph.h"
 #include "model/sets.h"
 
 /* The best cover is hard to find in general; after this many tries, the best so far
@@ -93,27 +94,44 @@ edb_rank_pairs(const EdbSchema *schema, const EdbSample *sample, int *npairs)
 	return pairs;
 }
 
-/* Each pair brings a new attribute while any can; then the best of the others follow. */
+/* The attributes that some pairs connect with one of a pair's */
+static uint64_t
+connected_with(uint64_t pair, const uint64_t *pairs, int npairs)
+{
+	uint64_t reached = pair & -pair;
+
+	for (int round = 0; round < npairs; round++)
+	{
+		for (int i = 0; i < npairs; i++)
+			reached |= pairs[i] & reached ? pairs[i] : 0;
+	}
+	return reached;
+}
+
+/* First the pairs that bring a new attribute, then those that close no cycle, then any.
+ */
 static void
 pick_by_correlation(const EdbPair *ranked, int nranked, int count, uint64_t *picked)
 {
-	bool *taken = edb_alloc0(nranked, sizeof(bool));
 	uint64_t covered = 0;
 	int npicked = 0;
 
-	for (int i = 0; i < nranked && npicked < count; i++)
+	for (int pass = 0; pass < 3; pass++)
 	{
-		taken[i] = (ranked[i].attributes & ~covered) != 0;
-		covered |= ranked[i].attributes;
-		if (taken[i])
-			picked[npicked++] = ranked[i].attributes;
+		for (int i = 0; i < nranked && npicked < count; i++)
+		{
+			uint64_t pair = ranked[i].attributes;
+			bool wanted = (pair & ~covered) != 0;
+
+			if (pass == 1)
+				wanted = (pair & ~connected_with(pair, picked, npicked)) != 0;
+			else if (pass == 2)
+				wanted = !edb_within_any(pair, picked, npicked);
+			if (wanted)
+				picked[npicked++] = pair;
+			covered |= pair;
+		}
 	}
-	for (int i = 0; i < nranked && npicked < count; i++)
-	{
-		if (!taken[i])
-			picked[npicked++] = ranked[i].attributes;
-	}
-	edb_free(taken);
 }
 
 typedef struct CoverSearch

@@ -7,10 +7,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Targets that need not be whole may miss their total by this share from rounding alone.
- */
-#define ROUNDING 1e-12
-
 EdbScope
 edb_finest_scope(const EdbSchema *schema, uint64_t attributes)
 {
@@ -69,7 +65,7 @@ edb_set_finish(EdbSet *set, double rows)
 
 	for (uint32_t box = 0; box < set->nboxes; box++)
 		remainder -= set->targets[box];
-	set->targets[set->nboxes] = remainder > rows * ROUNDING ? remainder : 0;
+	set->targets[set->nboxes] = remainder > edb_rounding(rows) ? remainder : 0;
 	for (uint32_t box = 0; box <= set->nboxes; box++)
 		set->log_alphas[box] = set->targets[box] > 0 ? 0 : -INFINITY;
 }
@@ -147,6 +143,68 @@ bool
 edb_remainder_is_statistic(const EdbSchema *schema, const EdbSet *set)
 {
 	return set->targets[set->nboxes] == 0 && edb_set_uncovered(schema, set) > 0;
+}
+
+static bool
+agree_above(const EdbSet *set, uint32_t a, uint32_t b, int axis)
+{
+	for (int higher = axis + 1; higher < set->width; higher++)
+	{
+		if (set->low[(size_t) a * set->width + higher] !=
+			set->low[(size_t) b * set->width + higher])
+			return false;
+	}
+	return true;
+}
+
+/*
+ * Moves a gap, which starts out zeroed, to the next part of an empty
+ * remainder.  Returns false after the last.  Only single cells leave any, and
+ * those are sorted from the last axis to the first.
+ */
+bool
+edb_next_gap(const EdbSchema *schema, const EdbSet *set, EdbGap *gap)
+{
+	for (; gap->axis < set->width && set->targets[set->nboxes] == 0 &&
+		   set->high == set->low;
+		 gap->axis++, gap->end = 0)
+	{
+		int nbuckets = schema->attributes[edb_set_attribute(set, gap->axis)].nbuckets;
+
+		while (gap->end < set->nboxes)
+		{
+			int npresent = 1;
+
+			gap->start = gap->end++;
+			for (; gap->end < set->nboxes &&
+				   agree_above(set, gap->start, gap->end, gap->axis);
+				 gap->end++)
+				npresent += !agree_above(set, gap->end - 1, gap->end, gap->axis - 1);
+			if (npresent < nbuckets)
+				return true;
+		}
+	}
+	return false;
+}
+
+/* Lists the buckets that a gap has on its axis, and returns how many. */
+int
+edb_gap_buckets(const EdbSchema *schema, const EdbSet *set, const EdbGap *gap,
+				uint16_t *buckets)
+{
+	uint32_t box = gap->start;
+	int count = 0;
+
+	for (int bucket = 0;
+		 bucket < schema->attributes[edb_set_attribute(set, gap->axis)].nbuckets;
+		 bucket++)
+	{
+		while (box < gap->end && set->low[(size_t) box * set->width + gap->axis] < bucket)
+			box++;
+		if (box == gap->end || set->low[(size_t) box * set->width + gap->axis] > bucket)
+			buckets[count++] = (uint16_t) bucket;
+	}
+	return count;
 }
 
 /* For a set of single cells, in the layout of its finest scope */

@@ -44,6 +44,24 @@ typedef struct EdbSetModel
 	EdbSet *sets;
 } EdbSetModel;
 
+/*
+ * Part of a remainder: on the axes above one, where some boxes are; on that
+ * axis, where none of them is; and on the axes below, anywhere.
+ */
+typedef struct EdbGap
+{
+	int axis;
+	uint32_t start;
+	uint32_t end;
+} EdbGap;
+
+/* By how much counts that need not be whole can miss their total; always under a row */
+static inline double
+edb_rounding(double rows)
+{
+	return EDB_MIN(rows * 1e-12, 0.5);
+}
+
 extern EdbScope edb_finest_scope(const EdbSchema *schema, uint64_t attributes);
 extern double edb_combinations(const EdbSchema *schema, uint64_t attributes);
 extern int edb_set_attribute(const EdbSet *set, int axis);
@@ -56,6 +74,9 @@ extern EdbSet edb_set_of_buckets(const EdbSchema *schema, int attribute,
 extern void edb_set_finish(EdbSet *set, double rows);
 extern double edb_set_uncovered(const EdbSchema *schema, const EdbSet *set);
 extern bool edb_remainder_is_statistic(const EdbSchema *schema, const EdbSet *set);
+extern bool edb_next_gap(const EdbSchema *schema, const EdbSet *set, EdbGap *gap);
+extern int edb_gap_buckets(const EdbSchema *schema, const EdbSet *set, const EdbGap *gap,
+						   uint16_t *buckets);
 extern uint64_t edb_set_cell_key(const EdbLayout *layout, const EdbSet *set,
 								 uint32_t box);
 extern int edb_box_buckets(const EdbSet *set, uint32_t box, int axis, uint16_t *buckets);

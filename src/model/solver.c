@@ -5,7 +5,7 @@
  * The boxes of a set are disjoint, so one step can rescale them all to their
  * targets.  A sweep does that for each set in turn, and never lowers the dual
  * function.  Sweeps alone crawl where a variable heads for zero or infinity,
- * so they are extrapolated, and an extrapolation is kept unless the dual falls.
+ * so they are extrapolated, and an extrapolation is kept if the dual still rises.
  * Variables are held as logarithms, and those with a target of 0 take no part.
  */
 #include "model/solver.h"
@@ -15,19 +15,25 @@
 
 #include "model/anderson.h"
 
-/* Polishing ends at this share of the rows, or after visiting this many cells. */
+/* Polishing ends at this share of the rows, or after this many sweeps or cells. */
 #define POLISHED_SHARE 1e-12
+#define POLISHING_SWEEPS 500
 #define POLISHING_CELLS 2e7
 #define CELLS_PER_VARIABLE 20 /* what extrapolating one costs */
 
 /* The dual is a difference of large sums, and this share of it is noise. */
 #define DUAL_NOISE 1e-14
 
+/* An extrapolation must gain this share of what its sweep did, or it could stall. */
+#define MIN_SHARE_OF_GAIN 0.5
+
 /* An extrapolation that fails is tried this many times more, at a quarter the length. */
 #define MAX_RETREATS 2
 
-/* Contradictory statistics settle into a steady drift within about this many sweeps. */
-#define DRIFT_SWEEPS 100
+/* The slighter a contradiction, the longer its drift takes to show; these bound the wait.
+ */
+#define MAX_DRIFT_SWEEPS 16384
+#define MAX_DRIFT_CELLS 2e8
 
 typedef struct Solver
 {
@@ -106,27 +112,34 @@ largest_error(const Solver *solver)
 	return error;
 }
 
-/* A box that has lost all weight cannot be scaled back to its target. */
-static void
+/* Returns what the dual gains.  A box that has lost all weight cannot be scaled back. */
+static double
 rescale_set(const Solver *solver, int s)
 {
 	const EdbSet *set = &solver->model->sets[s];
+	double gain = 0;
 
 	for (uint32_t box = 0; box <= set->nboxes; box++)
 	{
 		double factor = set->targets[box] / set->expected[box];
 
+		double change;
+
 		solver->factors[box] = factor > 0 && isfinite(factor) ? factor : 1;
-		set->log_alphas[box] += log(solver->factors[box]);
+		change = log(solver->factors[box]);
+		set->log_alphas[box] += change;
+		gain += set->targets[box] * change;
 	}
+	return gain;
 }
 
 /* The network must be calibrated and measured; it is left in neither state. */
-static void
+static double
 sweep(const Solver *solver)
 {
 	EdbNetwork *network = solver->network;
 	int previous = -1;
+	double gain = 0;
 
 	for (int c = 0; c < network->polynomial->tree.ncliques; c++)
 	{
@@ -140,10 +153,11 @@ sweep(const Solver *solver)
 				edb_network_calibrate(network);
 			if (previous >= 0)
 				edb_network_measure(network, s);
-			rescale_set(solver, s);
+			gain += rescale_set(solver, s);
 			previous = s;
 		}
 	}
+	return gain;
 }
 
 static bool
@@ -155,7 +169,8 @@ is_finished(const Solver *solver, const EdbStoppingRule *rule, const EdbFit *fit
 	if (fit->sweeps >= rule->max_sweeps)
 		return true;
 	return fit->max_error <= rule->tolerance &&
-		   (!rule->polish || visited > POLISHING_CELLS ||
+		   (!rule->polish || fit->sweeps >= POLISHING_SWEEPS ||
+			visited > POLISHING_CELLS ||
 			fit->max_error <= POLISHED_SHARE * solver->model->rows);
 }
 
@@ -214,7 +229,7 @@ iterate(const Solver *solver, const EdbStoppingRule *rule, double *best, double 
 		bool retreated = false;
 		double error;
 
-		sweep(solver);
+		dual += MIN_SHARE_OF_GAIN * sweep(solver);
 		fit.sweeps++;
 		exchange(solver, swept, false);
 		if (edb_anderson_step(anderson, point, swept, point))
@@ -263,7 +278,7 @@ has_box_without_tuples(const Solver *solver)
  * drift along them.
  */
 static bool
-drift_proves_contradiction(const Solver *solver, double *point)
+sweep_proves_contradiction(const Solver *solver, const double *point)
 {
 	const EdbSetModel *model = solver->model;
 	double **scores = edb_alloc(model->nsets, sizeof(double *));
@@ -271,15 +286,6 @@ drift_proves_contradiction(const Solver *solver, double *point)
 	double largest = 0;
 	size_t i = 0;
 
-	for (int left = DRIFT_SWEEPS; left > 0; left--)
-	{
-		if (!isfinite(move_to(solver, point)))
-			return false;
-		largest_error(solver);
-		sweep(solver);
-		if (left > 1)
-			exchange(solver, point, false);
-	}
 	for (int s = 0; s < model->nsets; s++)
 	{
 		const EdbSet *set = &model->sets[s];
@@ -295,6 +301,29 @@ drift_proves_contradiction(const Solver *solver, double *point)
 		}
 	}
 	return average > edb_network_best_tuple(solver->network, scores) + 1e-10 * largest;
+}
+
+/* A steep drift soon underflows, and a slight one is slow, so both early and late sweeps
+ * are tried. */
+static bool
+drift_proves_contradiction(const Solver *solver)
+{
+	double *point = edb_alloc0(solver->length, sizeof(double));
+	double cells = solver->network->ncells * solver->model->nsets;
+	int nsweeps = (int) EDB_MAX(EDB_MIN(MAX_DRIFT_CELLS / cells, MAX_DRIFT_SWEEPS), 128);
+
+	for (int count = 1; count <= nsweeps; count++)
+	{
+		if (!isfinite(move_to(solver, point)) ||
+			largest_error(solver) <= POLISHED_SHARE * solver->model->rows)
+			return false;
+		sweep(solver);
+		if ((count < 16 || (count & (count - 1)) == 0) &&
+			sweep_proves_contradiction(solver, point))
+			return true;
+		exchange(solver, point, false);
+	}
+	return false;
 }
 
 /* Scaling a whole set changes nothing, so its remainder is made 1, or else its largest.
@@ -335,8 +364,7 @@ edb_fit(EdbNetwork *network, const EdbStoppingRule *rule)
 	}
 	fit = iterate(&solver, rule, best, dual);
 	if (rule->suspicious && fit.max_error > POLISHED_SHARE * solver.model->rows)
-		fit.impossible = drift_proves_contradiction(
-			&solver, edb_alloc0(solver.length, sizeof(double)));
+		fit.impossible = drift_proves_contradiction(&solver);
 	exchange(&solver, best, true);
 	for (int s = 0; s < solver.model->nsets; s++)
 		normalize(&solver.model->sets[s]);

@@ -6,7 +6,7 @@
 
 #include "model/graph.h"
 
-/* The most combinations of a context and a bucket that are tried in one clique */
+/* The most buckets that are tried for all the contexts of one clique */
 #define MAX_TRIALS 1e9
 
 /* A set's say on the cells of one clique */
@@ -18,6 +18,16 @@ typedef struct Filter
 	int shift; /* of the clique's own attribute */
 	uint64_t context_key;
 } Filter;
+
+/* The buckets that are worth trying in each context */
+typedef struct Candidates
+{
+	const Filter *filter; /* NULL if all are */
+	const EdbTally *cells;
+	EdbTally *contexts;
+	uint32_t *first; /* for each of those, a chain of cells */
+	uint32_t *next;
+} Candidates;
 
 static void
 paint_box(EdbBoxIndex *index, uint32_t box, int axis, uint32_t rank)
@@ -138,32 +148,108 @@ allows(const Filter *filter, int bucket)
 	return cell != EDB_NO_CELL && filter->allowed->rows[cell] > 0;
 }
 
+/* A set with an empty remainder lists all that it allows, which may be next to nothing.
+ */
+static Candidates
+find_candidates(const Filter *filters, int nfilters, int attribute)
+{
+	Candidates candidates = {0};
+	const EdbField *own;
+
+	for (const Filter *filter = filters; filter < filters + nfilters; filter++)
+	{
+		const EdbTally *cells = filter->allowed;
+
+		if (filter->index != NULL &&
+			filter->index->set->targets[filter->index->set->nboxes] == 0)
+			cells = filter->index->cells;
+		if (cells != NULL && (candidates.filter == NULL ||
+							  filter->layout.nfields > candidates.filter->layout.nfields))
+			candidates = (Candidates){.filter = filter, .cells = cells};
+	}
+	if (candidates.filter == NULL)
+		return candidates;
+	own = &candidates.filter->layout
+			   .fields[edb_find_field(&candidates.filter->layout, attribute)];
+	candidates.contexts = edb_tally_create(0);
+	candidates.first = edb_alloc(candidates.cells->ncells, sizeof(uint32_t));
+	candidates.next = edb_alloc(candidates.cells->ncells, sizeof(uint32_t));
+	for (uint32_t cell = candidates.cells->ncells; cell-- > 0;)
+	{
+		uint64_t key = candidates.cells->keys[cell];
+		uint32_t nseen = candidates.contexts->ncells;
+		uint32_t context =
+			edb_tally_add(candidates.contexts,
+						  key ^ (uint64_t) edb_field_group(own, key) << own->shift, 0);
+
+		candidates.next[cell] = context < nseen ? candidates.first[context] : EDB_NO_CELL;
+		candidates.first[context] = cell;
+	}
+	return candidates;
+}
+
+/* For the context that the filters are aimed at; returns how many. */
+static int
+list_candidates(const Candidates *candidates, int nbuckets, uint16_t *buckets)
+{
+	const Filter *filter = candidates->filter;
+	uint32_t context;
+	int count = 0;
+
+	if (filter == NULL)
+	{
+		for (; count < nbuckets; count++)
+			buckets[count] = (uint16_t) count;
+		return count;
+	}
+	context = *edb_tally_slot(candidates->contexts, filter->context_key);
+	for (uint32_t cell = context == EDB_NO_CELL ? EDB_NO_CELL
+												: candidates->first[context];
+		 cell != EDB_NO_CELL; cell = candidates->next[cell])
+		buckets[count++] =
+			(uint16_t) ((candidates->cells->keys[cell] ^ filter->context_key) >>
+						filter->shift);
+	return count;
+}
+
 /* Returns false if the clique would have more than "room" cells. */
 static bool
 list_cells(EdbFactor *factor, int nbuckets, Filter *filters, int nfilters, uint32_t room)
 {
-	if ((double) factor->ncontexts * nbuckets > MAX_TRIALS)
-		return false;
-	for (uint32_t context = 0; context < factor->ncontexts && factor->ncells <= room;
-		 context++)
+	Candidates candidates = find_candidates(filters, nfilters, factor->attribute);
+	uint16_t *buckets = edb_alloc(nbuckets, sizeof(uint16_t));
+	double trials = 0;
+
+	for (uint32_t context = 0; context < factor->ncontexts; context++)
 	{
+		int count;
+
 		edb_check_interrupts();
 		for (int f = 0; f < nfilters; f++)
 			aim_at_context(&filters[f], factor, context);
-		for (int bucket = 0; bucket < nbuckets; bucket++)
+		count = list_candidates(&candidates, nbuckets, buckets);
+		for (int i = 0; i < count; i++)
 		{
 			int f = 0;
 
-			while (f < nfilters && allows(&filters[f], bucket))
+			while (f < nfilters && allows(&filters[f], buckets[i]))
 				f++;
 			if (f == nfilters)
-				edb_factor_add_cell(factor, context, bucket, 0);
+				edb_factor_add_cell(factor, context, buckets[i], 0);
 		}
+		trials += count;
+		if (trials > MAX_TRIALS || factor->ncells > room)
+			return false;
 
 		/* The context may have no cells; then it will have no rows. */
 		factor->first_cell[context + 1] = factor->ncells;
 	}
-	return factor->ncells <= room;
+	if (candidates.filter != NULL)
+		edb_tally_free(candidates.contexts);
+	edb_free(candidates.first);
+	edb_free(candidates.next);
+	edb_free(buckets);
+	return true;
 }
 
 /*

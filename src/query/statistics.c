@@ -28,6 +28,7 @@ typedef struct Listing
 	EdbVariableCursor *cursor; /* in a model of cells */
 	int set;				   /* in a model of sets, the next variable */
 	uint32 box;
+	EdbGap gap;
 	MemoryContext context;
 	uint64 readable; /* the columns that the caller may see */
 	const char *operands[EDB_MAX_ATTRIBUTES];
@@ -195,70 +196,75 @@ next_cell(Listing *listing, Statistic *statistic)
 }
 
 static void
-append_box(StringInfo sql, Listing *listing, const EdbSet *set, uint32 box)
+append_buckets(StringInfo sql, Listing *listing, int c, const uint16 *buckets, int count)
 {
-	for (int axis = 0; axis < set->width; axis++)
+	int guc_level;
+
+	appendStringInfoString(sql, sql->len > 0 ? " AND " : "");
+	if (count == 1)
 	{
-		int c = edb_set_attribute(set, axis);
-		const EdbAttribute *attribute = &listing->summary->sets->schema.attributes[c];
-		uint16 *buckets = palloc(attribute->nbuckets * sizeof(uint16));
-		int count = edb_box_buckets(set, box, axis, buckets);
-
-		appendStringInfoString(sql, axis > 0 ? " AND " : "");
-		if (count == 1)
-			appendStringInfoString(
-				sql, group_condition(listing, c, attribute->finest, buckets[0]));
-		else
-		{
-			int guc_level = edb_pin_text_forms();
-
-			appendStringInfoString(sql,
-								   edb_buckets_sql(&listing->summary->domain.columns[c],
-												   listing->operands[c], buckets, count));
-			edb_unpin(guc_level);
-		}
-		pfree(buckets);
+		appendStringInfoString(
+			sql, group_condition(listing, c,
+								 listing->summary->sets->schema.attributes[c].finest,
+								 buckets[0]));
+		return;
 	}
+	guc_level = edb_pin_text_forms();
+	appendStringInfoString(sql, edb_buckets_sql(&listing->summary->domain.columns[c],
+												listing->operands[c], buckets, count));
+	edb_unpin(guc_level);
 }
 
+/* With a gap, the box only gives the axes above it. */
 static char *
-box_predicate(Listing *listing, const EdbSet *set, uint32 box)
+box_predicate(Listing *listing, const EdbSet *set, uint32 box, const EdbGap *gap)
 {
+	const EdbSchema *schema = &listing->summary->sets->schema;
 	StringInfo sql = makeStringInfo();
 
-	if (box < set->nboxes)
+	for (int axis = gap ? gap->axis : 0; axis < set->width; axis++)
 	{
-		append_box(sql, listing, set, box);
-		return sql->data;
+		int c = edb_set_attribute(set, axis);
+		uint16 *buckets = palloc(schema->attributes[c].nbuckets * sizeof(uint16));
+		int count = gap && axis == gap->axis ? edb_gap_buckets(schema, set, gap, buckets)
+											 : edb_box_buckets(set, box, axis, buckets);
+
+		append_buckets(sql, listing, c, buckets, count);
+		pfree(buckets);
 	}
-	appendStringInfoString(sql, set->nboxes == 0 ? "(false" : "(");
-	for (box = 0; box < set->nboxes; box++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		appendStringInfoString(sql, box > 0 ? " OR " : "");
-		append_box(sql, listing, set, box);
-	}
-	appendStringInfoString(sql, ") IS NOT TRUE");
 	return sql->data;
 }
 
+/* An empty remainder is listed in parts, or its predicate would name every cell. */
 static bool
 next_box(Listing *listing, Statistic *statistic)
 {
 	const EdbSetModel *model = listing->summary->sets;
 
-	for (; listing->set < model->nsets; listing->set++, listing->box = 0)
+	for (; listing->set < model->nsets; listing->set++)
 	{
 		const EdbSet *set = &model->sets[listing->set];
-		uint32 box = listing->box++;
+		uint32 box = listing->box;
 
-		if ((set->attributes & ~listing->readable) != 0 || box > set->nboxes ||
-			(box == set->nboxes && !edb_remainder_is_statistic(&model->schema, set)))
+		if ((set->attributes & ~listing->readable) != 0)
 			continue;
-		*statistic =
-			(Statistic){set->attributes, box_predicate(listing, set, box),
-						set->targets[box], set->expected[box], exp(set->log_alphas[box])};
-		return true;
+		if (box < set->nboxes)
+		{
+			*statistic = (Statistic){
+				set->attributes, box_predicate(listing, set, listing->box++, NULL),
+				set->targets[box], set->expected[box], exp(set->log_alphas[box])};
+			return true;
+		}
+		if (edb_next_gap(&model->schema, set, &listing->gap))
+		{
+			*statistic =
+				(Statistic){.columns = set->attributes,
+							.predicate = box_predicate(listing, set, listing->gap.start,
+													   &listing->gap)};
+			return true;
+		}
+		listing->box = 0;
+		listing->gap = (EdbGap){0};
 	}
 	return false;
 }
