@@ -30,6 +30,11 @@
 /* An extrapolation that fails is tried this many times more, at a quarter the length. */
 #define MAX_RETREATS 2
 
+/* The solver has stalled if this many sweeps leave this share of the error. */
+#define STALL_SWEEPS 100
+#define STALL_SHARE 0.8
+#define SETTLING_SWEEPS 8
+
 /* The slighter a contradiction, the longer its drift takes to show; these bound the wait.
  */
 #define MAX_DRIFT_SWEEPS 16384
@@ -193,6 +198,48 @@ advance(const Solver *solver, double *safe, double *bold, double dual, bool *ret
 	return move_to(solver, bold);
 }
 
+/* Moves to a point and sweeps from there a few times; returns the dual where that ends.
+ */
+static double
+settle(const Solver *solver, double *point)
+{
+	for (int left = SETTLING_SWEEPS; left > 0 && isfinite(move_to(solver, point)); left--)
+	{
+		largest_error(solver);
+		sweep(solver);
+		exchange(solver, point, false);
+	}
+	return move_to(solver, point);
+}
+
+/*
+ * A rare cell among common ones can need its variables to travel far in steps
+ * that are all alike, which leaves nothing to extrapolate from.  So the way
+ * that the point has come since "mark" is followed in ever longer leaps.
+ */
+static double
+leap(const Solver *solver, const double *mark, double *point, double dual, EdbFit *fit,
+	 int max_sweeps)
+{
+	double *ahead = edb_alloc(solver->length, sizeof(double));
+
+	while (fit->sweeps <= max_sweeps - SETTLING_SWEEPS)
+	{
+		double reached;
+
+		for (size_t i = 0; i < solver->length; i++)
+			ahead[i] = 2 * point[i] - mark[i];
+		reached = settle(solver, ahead);
+		fit->sweeps += SETTLING_SWEEPS;
+		if (reached <= dual + DUAL_NOISE * fabs(dual))
+			break;
+		memcpy(point, ahead, solver->length * sizeof(double));
+		dual = reached;
+	}
+	edb_free(ahead);
+	return move_to(solver, point);
+}
+
 /* By the digits gained or the sweeps spent, whichever is further along */
 static void
 note_progress(const EdbStoppingRule *rule, const EdbFit *fit, double first_error,
@@ -221,6 +268,8 @@ iterate(const Solver *solver, const EdbStoppingRule *rule, double *best, double 
 	EdbFit fit = {.max_error = largest_error(solver)};
 	double first_error = fit.max_error;
 	double noted = 0;
+	double *mark = memcpy(edb_alloc(size, 1), best, size);
+	EdbFit at_mark = fit;
 
 	for (size_t i = 0; i < solver->length; i++)
 		weights[i] = sqrt(solver->targets[i]);
@@ -236,6 +285,16 @@ iterate(const Solver *solver, const EdbStoppingRule *rule, double *best, double 
 			dual = advance(solver, swept, point, dual, &retreated);
 		else
 			dual = move_to(solver, point);
+		if (fit.sweeps - at_mark.sweeps >= STALL_SWEEPS)
+		{
+			if (fit.max_error > STALL_SHARE * at_mark.max_error)
+			{
+				dual = leap(solver, mark, point, dual, &fit, rule->max_sweeps);
+				retreated = true;
+			}
+			memcpy(mark, point, size);
+			at_mark = fit;
+		}
 		if (retreated)
 			edb_anderson_forget(anderson);
 		error = largest_error(solver);
@@ -247,6 +306,7 @@ iterate(const Solver *solver, const EdbStoppingRule *rule, double *best, double 
 		note_progress(rule, &fit, first_error, &noted);
 	}
 	edb_anderson_free(anderson);
+	edb_free(mark);
 	edb_free(swept);
 	edb_free(point);
 	edb_free(weights);

@@ -171,8 +171,30 @@ cover_is_the_best_of_all_choices(void)
 	CHECK_EQUAL(merit_as_cover(&ranking, pick(&ranking, EDB_BY_COVER, count)), best);
 }
 
+/* The best pair that the taken ones do not connect already, or npairs */
+static int
+first_without_cycle(const Ranking *ranking, unsigned taken)
+{
+	for (int next = 0; next < ranking->npairs; next++)
+	{
+		uint64_t pair = ranking->pairs[next].attributes;
+		uint64_t reached = pair & (pair - 1);
+
+		for (int step = 0; step < ranking->npairs * ranking->npairs; step++)
+		{
+			uint64_t edge = ranking->pairs[step % ranking->npairs].attributes;
+
+			if ((taken >> step % ranking->npairs & 1) && (edge & reached) != 0)
+				reached |= edge;
+		}
+		if ((pair & ~reached) != 0)
+			return next;
+	}
+	return ranking->npairs;
+}
+
 static void
-correlation_adds_the_best_pair_with_a_new_attribute_or_else_the_best(void)
+correlation_prefers_new_attributes_and_then_no_cycle(void)
 {
 	Ranking ranking = random_ranking();
 	uint64_t covered = 0;
@@ -184,6 +206,8 @@ correlation_adds_the_best_pair_with_a_new_attribute_or_else_the_best(void)
 
 		while (next < ranking.npairs && (ranking.pairs[next].attributes & ~covered) == 0)
 			next++;
+		if (next == ranking.npairs)
+			next = first_without_cycle(&ranking, ranks);
 		if (next == ranking.npairs)
 			next = __builtin_ctz(~ranks);
 		ranks |= 1U << next;
@@ -198,6 +222,6 @@ main(void)
 	RUN(every_pair_is_ranked_by_its_chi_squared, 100);
 	RUN(the_papers_example, 1);
 	RUN(cover_is_the_best_of_all_choices, 200);
-	RUN(correlation_adds_the_best_pair_with_a_new_attribute_or_else_the_best, 60);
+	RUN(correlation_prefers_new_attributes_and_then_no_cycle, 60);
 	return finish_tests();
 }
