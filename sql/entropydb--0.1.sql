@@ -58,10 +58,19 @@ WHERE r.oid IS NOT NULL
                       WHERE c.summary = s.name
                         AND pg_catalog.pg_type_is_visible(c.type::oid) IS NULL);
 
-SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.summaries',
-    'WHERE name IN (SELECT name FROM entropydb_catalog.intact WHERE permanent)');
-SELECT pg_catalog.pg_extension_config_dump('entropydb_catalog.columns',
-    'WHERE summary IN (SELECT name FROM entropydb_catalog.intact WHERE permanent)');
+-- pg_dump refuses to read views, so it gets that one's query.
+DO $$
+DECLARE
+    intact text := pg_catalog.rtrim(
+        pg_catalog.pg_get_viewdef('entropydb_catalog.intact'::regclass::oid), ';');
+    dumped text := pg_catalog.format('IN (SELECT name FROM (%s) i WHERE permanent)', intact);
+BEGIN
+    PERFORM pg_catalog.pg_extension_config_dump('entropydb_catalog.summaries',
+        'WHERE name '::text || dumped);
+    PERFORM pg_catalog.pg_extension_config_dump('entropydb_catalog.columns',
+        'WHERE summary '::text || dumped);
+END
+$$;
 
 -- Default privileges must not open them.
 DO $$
