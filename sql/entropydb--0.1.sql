@@ -169,6 +169,16 @@ CREATE FUNCTION edb_group_by(summary text, group_by text[], predicate text DEFAU
     AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 10000;
 COMMENT ON FUNCTION edb_group_by IS 'expected number of rows in each group';
 
+CREATE FUNCTION edb_sum(summary text, expression text, predicate text DEFAULT 'true')
+    RETURNS float8
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 1000;
+COMMENT ON FUNCTION edb_sum IS 'expected sum of an expression over the matching rows';
+
+CREATE FUNCTION edb_avg(summary text, expression text, predicate text DEFAULT 'true')
+    RETURNS float8
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 1000;
+COMMENT ON FUNCTION edb_avg IS 'estimated average of an expression over the matching rows';
+
 CREATE FUNCTION edb_probability(summary text, predicate text) RETURNS float8
     AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 1000;
 COMMENT ON FUNCTION edb_probability IS 'probability that at least one row matches a predicate';
@@ -224,7 +234,7 @@ COMMENT ON VIEW edb_statistics IS 'the variables of each summary';
 
 GRANT SELECT ON edb_summaries, edb_columns, edb_statistics TO PUBLIC;
 GRANT EXECUTE ON FUNCTION
-    create_summary, create_summary_from_counts, edb_probability,
+    create_summary, create_summary_from_counts, edb_sum, edb_avg, edb_probability,
     refresh_summary, drop_summary, edb_estimate(text, text),
     edb_estimate(text, text, "any"), edb_group_by, entropydb_catalog.edb_scan,
     entropydb_catalog.edb_may_read, entropydb_catalog.edb_variables

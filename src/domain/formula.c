@@ -24,13 +24,8 @@ typedef struct Expansion
 	int nterms;
 	int capacity;
 	EdbTerm *terms;
+	EdbBox *boxes;
 } Expansion;
-
-/* For each column, the set that its value is known to be in, or NULL */
-typedef struct Box
-{
-	const EdbSpans *sets[EDB_MAX_ATTRIBUTES];
-} Box;
 
 static void
 refuse_complexity(void)
@@ -225,7 +220,7 @@ choose_member(const EdbFormula *formula)
 }
 
 static void
-add_term(Expansion *expansion, const Box *box)
+add_term(Expansion *expansion, const EdbBox *box)
 {
 	EdbWeights *weights = palloc(expansion->ncolumns * sizeof(EdbWeights));
 	int nweights = 0;
@@ -249,12 +244,15 @@ add_term(Expansion *expansion, const Box *box)
 		expansion->capacity = 2 * expansion->capacity + 1;
 		expansion->terms =
 			edb_realloc(expansion->terms, expansion->capacity, sizeof(EdbTerm));
+		expansion->boxes =
+			edb_realloc(expansion->boxes, expansion->capacity, sizeof(EdbBox));
 	}
+	expansion->boxes[expansion->nterms] = *box;
 	expansion->terms[expansion->nterms++] = (EdbTerm){nweights, weights};
 }
 
 static void
-expand(Expansion *expansion, const EdbFormula *formula, Box box)
+expand(Expansion *expansion, const EdbFormula *formula, EdbBox box)
 {
 	check_stack_depth();
 	while (formula != &always && formula != &never)
@@ -278,13 +276,13 @@ expand(Expansion *expansion, const EdbFormula *formula, Box box)
 		add_term(expansion, &box);
 }
 
-EdbSelection
+EdbCases
 edb_expand_formula(const EdbFormula *formula, const EdbAxis *axes, int ncolumns,
 				   EdbEffort *effort)
 {
 	Expansion expansion = {.axes = axes, .ncolumns = ncolumns};
 
 	expansion.effort = effort;
-	expand(&expansion, formula, (Box){{0}});
-	return (EdbSelection){expansion.nterms, expansion.terms};
+	expand(&expansion, formula, (EdbBox){{0}});
+	return (EdbCases){{expansion.nterms, expansion.terms}, expansion.boxes};
 }

@@ -25,6 +25,19 @@ typedef struct EdbFormula
 	EdbSpans *set; /* ... is in this set */
 } EdbFormula;
 
+/* For each column, the set that its value is known to be in, or NULL */
+typedef struct EdbBox
+{
+	const EdbSpans *sets[EDB_MAX_ATTRIBUTES];
+} EdbBox;
+
+/* Conjunctions that share no row */
+typedef struct EdbCases
+{
+	EdbSelection selection;
+	const EdbBox *boxes; /* for each term, what its weights were made from */
+} EdbCases;
+
 /* Bounds the time and memory that one predicate takes; starts at zero. */
 typedef int64 EdbEffort;
 
@@ -33,7 +46,7 @@ extern EdbFormula *edb_constant_formula(bool truth);
 extern EdbFormula *edb_member_formula(int column, EdbSpans *set);
 extern EdbFormula *edb_join_formulas(EdbFormulaKind kind, const List *parts,
 									 EdbEffort *effort);
-extern EdbSelection edb_expand_formula(const EdbFormula *formula, const EdbAxis *axes,
-									   int ncolumns, EdbEffort *effort);
+extern EdbCases edb_expand_formula(const EdbFormula *formula, const EdbAxis *axes,
+								   int ncolumns, EdbEffort *effort);
 
 #endif

@@ -202,7 +202,7 @@ settle_axes(Compiler *compiler)
 }
 
 /* Raises an error for anything that the summary cannot answer. */
-EdbSelection
+EdbCases
 edb_select_rows(const EdbDomain *domain, EdbExpression predicate)
 {
 	Compiler compiler = {.domain = domain,

@@ -6,8 +6,8 @@
 #define EDB_PREDICATE_H
 
 #include "domain/domain.h"
-#include "model/evaluate.h"
+#include "domain/formula.h"
 
-extern EdbSelection edb_select_rows(const EdbDomain *domain, EdbExpression predicate);
+extern EdbCases edb_select_rows(const EdbDomain *domain, EdbExpression predicate);
 
 #endif

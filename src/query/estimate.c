@@ -33,7 +33,7 @@ edb_estimate(PG_FUNCTION_ARGS)
 		edb_pose_question(TextDatumGetCString(PG_GETARG_DATUM(0)),
 						  TextDatumGetCString(PG_GETARG_DATUM(1)), &arguments, NIL);
 	PG_RETURN_FLOAT8(edb_tidy_rows(
-		edb_expected_rows(question.summary->evaluator, &question.selection)));
+		edb_expected_rows(question.summary->evaluator, &question.cases.selection)));
 }
 
 /*
@@ -47,7 +47,8 @@ edb_probability(PG_FUNCTION_ARGS)
 		edb_pose_question(TextDatumGetCString(PG_GETARG_DATUM(0)),
 						  TextDatumGetCString(PG_GETARG_DATUM(1)), NULL, NIL);
 	double rows = question.summary->polynomial->rows;
-	double matching = edb_expected_rows(question.summary->evaluator, &question.selection);
+	double matching =
+		edb_expected_rows(question.summary->evaluator, &question.cases.selection);
 
 	if (matching <= 0)
 		PG_RETURN_FLOAT8(0);

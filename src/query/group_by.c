@@ -113,7 +113,7 @@ collect_group(void *state, const int *labels, double rows)
 static void
 find_groups(Grouper *grouper, const EdbQuestion *question, double min_rows)
 {
-	EdbGroupQuery query = {grouper->njoined, grouper->joined, &question->selection,
+	EdbGroupQuery query = {grouper->njoined, grouper->joined, &question->cases.selection,
 						   min_rows,		 collect_group,	  grouper};
 
 	grouper->group_size =
@@ -199,7 +199,7 @@ edb_group_by(PG_FUNCTION_ARGS)
 	grouper->domain = &question.summary->domain;
 	for (int k = 0; k < question.nexpressions; k++)
 		add_key(grouper, edb_group_key(grouper->domain, question.expressions[k],
-									   &question.selection));
+									   &question.cases.selection));
 	find_groups(grouper, &question, min_rows);
 	if (grouper->ngroups > 1)
 		qsort_interruptible(grouper->groups, grouper->ngroups, grouper->group_size,

@@ -39,7 +39,7 @@ edb_pose_question(const char *summary, const char *predicate,
 	}
 	edb_close_source(source);
 	edb_check_may_read(summary, domain->source, domain->owner, read);
-	question.selection = edb_select_rows(domain, where);
+	question.cases = edb_select_rows(domain, where);
 	return question;
 }
 

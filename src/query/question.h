@@ -6,11 +6,12 @@
 #define EDB_QUESTION_H
 
 #include "catalog/cache.h"
+#include "domain/formula.h"
 
 typedef struct EdbQuestion
 {
 	const EdbSummary *summary;
-	EdbSelection selection;
+	EdbCases cases;
 	int nexpressions;
 	EdbExpression *expressions; /* such as group keys */
 } EdbQuestion;
