@@ -37,10 +37,10 @@ SELECT * FROM synthetic_orders LIMIT 4;
 
 \echo '2. Its summary:'
 \echo
-\echo '   SELECT create_summary(''orders'', ''synthetic_orders'', budget => ''256kB'');'
+\echo '   SELECT create_summary(''orders'', ''synthetic_orders'', budget => ''24kB'');'
 \echo
 SELECT clock_timestamp() AS start \gset
-SELECT create_summary('orders', 'synthetic_orders', budget => '256kB') \gset
+SELECT create_summary('orders', 'synthetic_orders', budget => '24kB') \gset
 SELECT with_commas(rows) AS rows,
        pg_size_pretty(pg_table_size('synthetic_orders')) AS "table",
        pg_size_pretty(bytes::bigint) AS summary,
