@@ -2,8 +2,8 @@
  * ddl.c
  *	  Keeping summaries in step with changes to their sources.
  *
- * These are event triggers, which work with nothing preloaded.  They never
- * stand in a command's way: a summary that cannot follow becomes invalid.
+ * These are event triggers, which work with nothing preloaded.  They refuse no
+ * command: a summary that cannot follow becomes invalid.
  */
 #include "postgres.h"
 
@@ -177,7 +177,7 @@ check_all_expressions(void)
 {
 	ListCell *cell;
 
-	foreach(cell, edb_read_records(NIL))
+	foreach(cell, edb_read_all_records())
 	{
 		EdbRecord *record = lfirst(cell);
 		ErrorData *fault = NULL;
@@ -240,14 +240,12 @@ Datum
 edb_follow_drop(PG_FUNCTION_ARGS)
 {
 	bool took_callable = false;
-	List *relations;
 	List *records;
 	ListCell *cell;
 
 	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
 		elog(ERROR, "edb_follow_drop() must be called as an event trigger");
-	relations = list_dropped(&took_callable);
-	records = relations ? edb_read_records(relations) : NIL;
+	records = edb_read_records(list_dropped(&took_callable));
 	foreach(cell, records)
 	{
 		EdbRecord *record = lfirst(cell);
@@ -272,18 +270,10 @@ relations_under(RangeVar *relation)
 	return OidIsValid(relid) ? find_all_inheritors(relid, NoLock, NULL) : NIL;
 }
 
-static List *
-records_under(RangeVar *relation)
-{
-	List *relations = relations_under(relation);
-
-	return relations ? edb_read_records(relations) : NIL;
-}
-
 static void
 follow_rename(const RenameStmt *rename)
 {
-	List *records = records_under(rename->relation);
+	List *records = edb_read_records(relations_under(rename->relation));
 	ListCell *cell;
 
 	foreach(cell, records)
@@ -298,7 +288,7 @@ follow_rename(const RenameStmt *rename)
 static void
 invalidate_readers(RangeVar *relation, const char *name, char *fault)
 {
-	List *records = records_under(relation);
+	List *records = edb_read_records(relations_under(relation));
 	ListCell *record;
 	ListCell *column;
 
@@ -314,16 +304,21 @@ invalidate_readers(RangeVar *relation, const char *name, char *fault)
 
 /* Values are stored as text, which a new label or field reads differently. */
 static void
-follow_type_change(Oid type, const char *change)
+follow_type_changes(const List *types, const char *change)
 {
-	List *records = OidIsValid(type) ? edb_read_records(NIL) : NIL;
-	ListCell *cell;
+	List *records = edb_read_all_records();
+	ListCell *type;
+	ListCell *record;
 
-	foreach(cell, records)
+	foreach(type, types)
 	{
-		if (edb_record_uses_type(lfirst(cell), type))
-			lock_and_invalidate(lfirst(cell),
-								psprintf("%s of type %s", change, format_type_be(type)));
+		foreach(record, records)
+		{
+			if (edb_record_uses_type(lfirst(record), lfirst_oid(type)))
+				lock_and_invalidate(
+					lfirst(record),
+					psprintf("%s of type %s", change, format_type_be(lfirst_oid(type))));
+		}
 	}
 }
 
@@ -331,11 +326,17 @@ static void
 follow_field_change(RangeVar *relation)
 {
 	List *relations = relations_under(relation);
+	List *types = NIL;
 	ListCell *cell;
 
 	foreach(cell, relations)
-		follow_type_change(get_rel_type_id(lfirst_oid(cell)),
-						   "there was a change to the fields");
+	{
+		Oid type = get_rel_type_id(lfirst_oid(cell));
+
+		if (OidIsValid(type))
+			types = lappend_oid(types, type);
+	}
+	follow_type_changes(types, "there was a change to the fields");
 }
 
 /* USING can put any values in, and the same command can add a dropped column again. */
@@ -368,8 +369,7 @@ follow_alter_table(const AlterTableStmt *alter)
 static void
 follow_new_query(RangeVar *view)
 {
-	List *views = edb_with_views_above(relations_under(view));
-	List *records = views ? edb_read_records(views) : NIL;
+	List *records = edb_read_records(edb_with_views_above(relations_under(view)));
 	ListCell *cell;
 
 	foreach(cell, records)
@@ -400,9 +400,9 @@ edb_follow_alter(PG_FUNCTION_ARGS)
 	if (IsA(command, AlterTableStmt))
 		follow_alter_table((AlterTableStmt *) command);
 	else if (IsA(command, AlterEnumStmt) && ((AlterEnumStmt *) command)->oldVal != NULL)
-		follow_type_change(
-			typenameTypeId(
-				NULL, makeTypeNameFromNameList(((AlterEnumStmt *) command)->typeName)),
+		follow_type_changes(
+			list_make1_oid(typenameTypeId(
+				NULL, makeTypeNameFromNameList(((AlterEnumStmt *) command)->typeName))),
 			"there was a change to a label");
 	else if (IsA(command, RenameStmt))
 		follow_new_name((RenameStmt *) command);

@@ -334,11 +334,16 @@ read_records(const char *name, const List *sources)
 	return records;
 }
 
-/* Those of some sources, or with NIL of all */
+List *
+edb_read_all_records(void)
+{
+	return read_records(NULL, NIL);
+}
+
 List *
 edb_read_records(const List *sources)
 {
-	return read_records(NULL, sources);
+	return sources != NIL ? read_records(NULL, sources) : NIL;
 }
 
 static bool
@@ -411,7 +416,7 @@ edb_delete_record(const char *name)
 void
 edb_delete_orphans(void)
 {
-	List *records = edb_read_records(NIL);
+	List *records = edb_read_all_records();
 	ListCell *cell;
 
 	foreach(cell, records)

@@ -76,6 +76,7 @@ extern Oid edb_summaries_table(void);
 extern void edb_lock_name(const char *name);
 extern EdbRecord *edb_read_record(const char *name);
 extern EdbRecord *edb_read_record_and_lock_source(const char *name, bool missing_ok);
+extern List *edb_read_all_records(void);
 extern List *edb_read_records(const List *sources);
 extern void edb_write_record(const EdbRecord *record);
 extern void edb_delete_record(const char *name);
