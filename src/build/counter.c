@@ -21,8 +21,6 @@
 #define REGISTER_BITS 8
 #define NREGISTERS (1 << REGISTER_BITS)
 
-#define MAX_MEAN ((1 << EDB_MEAN_BITS) - 1)
-
 /* Integer sums come out the same in any order. */
 typedef struct RangeContents
 {
@@ -180,7 +178,7 @@ add_to_range(EdbCounter *counter, ColumnCounter *column, int r, int64 ordinal)
 		double into = edb_extent(column->scale, occupied_span(column, r).first, ordinal) /
 					  column->widths[r];
 
-		contents->mean_sum += (uint64) rint(MAX_MEAN * (into > 0 ? Min(into, 1) : 0));
+		contents->mean_sum += (uint64) rint(EDB_MAX_MEAN * (into > 0 ? Min(into, 1) : 0));
 	}
 }
 

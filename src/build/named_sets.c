@@ -132,7 +132,7 @@ tree_of(const EdbNamedSets *named)
 						   named->nsets);
 }
 
-/* Refuses before anything is counted.   */
+/* Refuses before anything is counted. */
 void
 edb_check_set_sizes(const EdbNamedSets *named, const EdbSample *sample)
 {

@@ -24,12 +24,13 @@ typedef enum EdbColumnKind
 #define EDB_MAX_VALUES (EDB_MAX_BUCKETS - 5)
 
 #define EDB_MEAN_BITS 16
+#define EDB_MAX_MEAN ((1 << EDB_MEAN_BITS) - 1)
 
 typedef struct EdbRange
 {
 	EdbSpan span;
 	double distinct; /* estimated */
-	uint16 mean;	 /* how far through the occupied span, out of 2^EDB_MEAN_BITS - 1 */
+	uint16 mean;	 /* how far through the occupied span, out of EDB_MAX_MEAN */
 } EdbRange;
 
 typedef enum EdbValueOrder

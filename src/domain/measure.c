@@ -154,7 +154,7 @@ range_average(const EdbMeasure *measure, int r, const EdbSpans *kept, bool *is_n
 	const EdbColumn *column = measure->column;
 	double mean = edb_is_time(column->type.scale)
 					  ? 0.5
-					  : column->ranges[r].mean / (double) ((1 << EDB_MEAN_BITS) - 1);
+					  : column->ranges[r].mean / (double) EDB_MAX_MEAN;
 	double average = 0;
 	double total = 0;
 	EdbSpan whole;

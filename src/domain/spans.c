@@ -174,22 +174,3 @@ edb_spans_subtract(const EdbSpans *a, const EdbSpans *b)
 	}
 	return result;
 }
-
-EdbSpans *
-edb_spans_unite(const EdbSpans *a, const EdbSpans *b)
-{
-	EdbSpans *result = edb_spans_create();
-	int i = 0;
-	int j = 0;
-
-	result->has_null = a->has_null || b->has_null;
-	while (i < a->count || j < b->count)
-	{
-		bool from_a =
-			j == b->count || (i < a->count && a->spans[i].first < b->spans[j].first);
-		EdbSpan next = from_a ? a->spans[i++] : b->spans[j++];
-
-		edb_spans_add(result, next.first, next.last);
-	}
-	return result;
-}

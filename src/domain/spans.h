@@ -36,6 +36,5 @@ extern int edb_span_reaching(const EdbSpans *set, int64 position);
 extern EdbOverlap edb_spans_overlap(const EdbSpans *set, const EdbSpans *by);
 extern EdbSpans *edb_spans_intersect(const EdbSpans *a, const EdbSpans *b);
 extern EdbSpans *edb_spans_subtract(const EdbSpans *a, const EdbSpans *b);
-extern EdbSpans *edb_spans_unite(const EdbSpans *a, const EdbSpans *b);
 
 #endif

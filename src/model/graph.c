@@ -113,11 +113,11 @@ edb_within_any(uint64_t attributes, const uint64_t *sets, int nsets)
 	return false;
 }
 
-/* The attributes that can be reached from a set without passing through "cut" */
-static uint64_t
-reach(const uint64_t *sets, int nsets, int from, uint64_t cut)
+/* The attributes that can be reached from some others without passing through "cut" */
+uint64_t
+edb_reach(const uint64_t *sets, int nsets, uint64_t from, uint64_t cut)
 {
-	uint64_t reached = sets[from] & ~cut;
+	uint64_t reached = from & ~cut;
 	uint64_t before;
 
 	do
@@ -149,9 +149,9 @@ edb_find_blocks(const uint64_t *sets, int nsets, uint64_t joints, int *block_of)
 		if (block_of[first] >= 0 ||
 			(__builtin_popcountll(sets[first]) <= 1 && (sets[first] & ~joints) == 0))
 			continue;
-		reached[0] = reach(sets, nsets, first, 0);
+		reached[0] = edb_reach(sets, nsets, sets[first], 0);
 		for (uint64_t left = joints; left != 0; left &= left - 1)
-			reached[ncuts++] = reach(sets, nsets, first, left & -left);
+			reached[ncuts++] = edb_reach(sets, nsets, sets[first], left & -left);
 		for (int s = first; s < nsets; s++)
 		{
 			int cut = 0;

@@ -94,20 +94,6 @@ edb_rank_pairs(const EdbSchema *schema, const EdbSample *sample, int *npairs)
 	return pairs;
 }
 
-/* The attributes that some pairs connect with one of a pair's */
-static uint64_t
-connected_with(uint64_t pair, const uint64_t *pairs, int npairs)
-{
-	uint64_t reached = pair & -pair;
-
-	for (int round = 0; round < npairs; round++)
-	{
-		for (int i = 0; i < npairs; i++)
-			reached |= pairs[i] & reached ? pairs[i] : 0;
-	}
-	return reached;
-}
-
 /* First the pairs that bring a new attribute, then those that close no cycle, then any.
  */
 static void
@@ -124,7 +110,7 @@ pick_by_correlation(const EdbPair *ranked, int nranked, int count, uint64_t *pic
 			bool wanted = (pair & ~covered) != 0;
 
 			if (pass == 1)
-				wanted = (pair & ~connected_with(pair, picked, npicked)) != 0;
+				wanted = (pair & ~edb_reach(picked, npicked, pair & -pair, 0)) != 0;
 			else if (pass == 2)
 				wanted = !edb_within_any(pair, picked, npicked);
 			if (wanted)

@@ -138,13 +138,6 @@ edb_set_uncovered(const EdbSchema *schema, const EdbSet *set)
 	return uncovered;
 }
 
-/* Its variable is 0.  Any other remainder's is 1, and so need not be named. */
-bool
-edb_remainder_is_statistic(const EdbSchema *schema, const EdbSet *set)
-{
-	return set->targets[set->nboxes] == 0 && edb_set_uncovered(schema, set) > 0;
-}
-
 static bool
 agree_above(const EdbSet *set, uint32_t a, uint32_t b, int axis)
 {

@@ -73,7 +73,6 @@ extern EdbSet edb_set_of_buckets(const EdbSchema *schema, int attribute,
 								 const EdbTally *buckets, double rows);
 extern void edb_set_finish(EdbSet *set, double rows);
 extern double edb_set_uncovered(const EdbSchema *schema, const EdbSet *set);
-extern bool edb_remainder_is_statistic(const EdbSchema *schema, const EdbSet *set);
 extern bool edb_next_gap(const EdbSchema *schema, const EdbSet *set, EdbGap *gap);
 extern int edb_gap_buckets(const EdbSchema *schema, const EdbSet *set, const EdbGap *gap,
 						   uint16_t *buckets);

@@ -35,8 +35,7 @@
 #define STALL_SHARE 0.8
 #define SETTLING_SWEEPS 8
 
-/* The slighter a contradiction, the longer its drift takes to show; these bound the wait.
- */
+/* The slighter a contradiction, the longer its drift takes to show. */
 #define MAX_DRIFT_SWEEPS 16384
 #define MAX_DRIFT_CELLS 2e8
 
@@ -127,7 +126,6 @@ rescale_set(const Solver *solver, int s)
 	for (uint32_t box = 0; box <= set->nboxes; box++)
 	{
 		double factor = set->targets[box] / set->expected[box];
-
 		double change;
 
 		solver->factors[box] = factor > 0 && isfinite(factor) ? factor : 1;
@@ -179,8 +177,7 @@ is_finished(const Solver *solver, const EdbStoppingRule *rule, const EdbFit *fit
 			fit->max_error <= POLISHED_SHARE * solver->model->rows);
 }
 
-/* Goes as far from "safe" toward "bold" as the dual allows; returns it, and the point in
- * "bold". */
+/* Pulls "bold" back toward "safe" until it reaches the dual; returns the dual there. */
 static double
 advance(const Solver *solver, double *safe, double *bold, double dual, bool *retreated)
 {
@@ -198,8 +195,7 @@ advance(const Solver *solver, double *safe, double *bold, double dual, bool *ret
 	return move_to(solver, bold);
 }
 
-/* Moves to a point and sweeps from there a few times; returns the dual where that ends.
- */
+/* Moves to a point and sweeps from there a few times; returns the dual at the end. */
 static double
 settle(const Solver *solver, double *point)
 {
@@ -363,8 +359,7 @@ sweep_proves_contradiction(const Solver *solver, const double *point)
 	return average > edb_network_best_tuple(solver->network, scores) + 1e-10 * largest;
 }
 
-/* A steep drift soon underflows, and a slight one is slow, so both early and late sweeps
- * are tried. */
+/* Steep drifts soon underflow and slight ones are slow, so all scales are tried. */
 static bool
 drift_proves_contradiction(const Solver *solver)
 {
@@ -386,8 +381,7 @@ drift_proves_contradiction(const Solver *solver)
 	return false;
 }
 
-/* Scaling a whole set changes nothing, so its remainder is made 1, or else its largest.
- */
+/* Scaling a whole set changes nothing, so its remainder, or its largest, is 1. */
 static void
 normalize(const EdbSet *set)
 {

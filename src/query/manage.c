@@ -54,7 +54,6 @@ required_text(FunctionCallInfo fcinfo, int number, const char *name)
 	return TextDatumGetCString(required_argument(fcinfo, number, name));
 }
 
-/* Among other things, this keeps a build from starting inside another. */
 static void
 check_may_write(const char *function)
 {
@@ -248,8 +247,7 @@ lock_own_summary(const char *name, bool missing_ok)
 	return record;
 }
 
-/* refresh_summary(name, rebuild, wait); a summary that is kept manually is always
- * rebuilt. */
+/* refresh_summary(name, rebuild, wait); a manual summary is always rebuilt. */
 Datum
 edb_refresh_summary(PG_FUNCTION_ARGS)
 {
