@@ -183,6 +183,24 @@ CREATE FUNCTION edb_probability(summary text, predicate text) RETURNS float8
     AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 1000;
 COMMENT ON FUNCTION edb_probability IS 'probability that at least one row matches a predicate';
 
+-- count(*) under another name.  The planner calls the support function, which loads
+-- the library in time for it to see the query.
+
+CREATE FUNCTION entropydb_catalog.edb_count_support(internal) RETURNS internal
+    AS 'MODULE_PATHNAME' LANGUAGE C STRICT;
+CREATE FUNCTION entropydb_catalog.edb_count_row(bigint) RETURNS bigint
+    AS 'int8inc' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE
+    SUPPORT entropydb_catalog.edb_count_support;
+
+CREATE AGGREGATE edb_count(*) (
+    sfunc = entropydb_catalog.edb_count_row,
+    combinefunc = pg_catalog.int8pl,
+    stype = bigint,
+    initcond = 0,
+    parallel = safe
+);
+COMMENT ON AGGREGATE edb_count(*) IS 'number of rows, from a summary where one can answer';
+
 -- Views
 
 CREATE FUNCTION entropydb_catalog.edb_may_read(source regclass, columns text[],
@@ -235,7 +253,7 @@ COMMENT ON VIEW edb_statistics IS 'the variables of each summary';
 GRANT SELECT ON edb_summaries, edb_columns, edb_statistics TO PUBLIC;
 GRANT EXECUTE ON FUNCTION
     create_summary, create_summary_from_counts, edb_sum, edb_avg, edb_probability,
-    refresh_summary, drop_summary, edb_estimate(text, text),
+    edb_count, refresh_summary, drop_summary, edb_estimate(text, text),
     edb_estimate(text, text, "any"), edb_group_by, entropydb_catalog.edb_scan,
     entropydb_catalog.edb_may_read, entropydb_catalog.edb_variables
     TO PUBLIC;

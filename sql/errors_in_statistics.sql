@@ -3,6 +3,9 @@
 SET client_min_messages = warning;
 CREATE TABLE t AS SELECT n % 5 AS a, n % 7 AS b, n * n % 11 AS c FROM generate_series(1, 100) n;
 
+-- A connection's first summary may come with a hint at preloading, which depends on the server.
+SELECT drop_summary(create_summary('first', 't'));
+
 -- Column sets
 SELECT create_summary('s', 't', statistics => '{NULL}');
 SELECT create_summary('s', 't', statistics => ARRAY['']);

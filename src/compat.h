@@ -5,7 +5,9 @@
 #ifndef EDB_COMPAT_H
 #define EDB_COMPAT_H
 
+#include "executor/executor.h"
 #include "nodes/parsenodes.h"
+#include "nodes/pathnodes.h"
 #include "utils/acl.h"
 
 #if PG_VERSION_NUM / 10000 != 15
@@ -42,6 +44,31 @@ static inline Bitmapset *
 edb_selected_columns(const Query *query, const RangeTblEntry *rte)
 {
 	return rte->selectedCols;
+}
+
+/* The owner of the view that a relation is read through, or InvalidOid */
+static inline Oid
+edb_checked_as(const RangeTblEntry *rte)
+{
+	return rte->checkAsUser;
+}
+
+static inline bool
+edb_has_privileges(List *range_table)
+{
+	return ExecCheckRTPerms(range_table, false);
+}
+
+static inline List *
+edb_group_clause(const PlannerInfo *root)
+{
+	return root->parse->groupClause;
+}
+
+static inline const Aggref *
+edb_planned_aggregate(const AggInfo *aggregate)
+{
+	return aggregate->representative_aggref;
 }
 
 #endif

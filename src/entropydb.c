@@ -7,6 +7,8 @@
 #include "fmgr.h"
 
 #include "compat.h"
+#include "planner/path.h"
+#include "planner/writes.h"
 #include "settings.h"
 
 PG_MODULE_MAGIC;
@@ -17,4 +19,6 @@ void
 _PG_init(void)
 {
 	edb_define_settings();
+	edb_hook_planner();
+	edb_watch_writes();
 }

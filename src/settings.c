@@ -10,23 +10,74 @@
 
 #include "miscadmin.h"
 #include "utils/guc.h"
+#include "utils/plancache.h"
 
 #include "settings.h"
 
+int edb_approximate = EDB_APPROXIMATE_OFF;
 int edb_max_workers = 2;
 int edb_max_groups = 1000000;
+
+static const struct config_enum_entry approximate_options[] = {
+	{"off", EDB_APPROXIMATE_OFF, false},
+	{"on", EDB_APPROXIMATE_ON, false},
+	{"require", EDB_APPROXIMATE_REQUIRE, false},
+	{"false", EDB_APPROXIMATE_OFF, true},
+	{"no", EDB_APPROXIMATE_OFF, true},
+	{"0", EDB_APPROXIMATE_OFF, true},
+	{"true", EDB_APPROXIMATE_ON, true},
+	{"yes", EDB_APPROXIMATE_ON, true},
+	{"1", EDB_APPROXIMATE_ON, true},
+	{NULL, 0, false}};
+
+/* The plan cache does not know that its plans depend on these. */
+static void
+assign_approximate(int value, void *unused)
+{
+	if (value != edb_approximate)
+		ResetPlanCache();
+}
+
+static void
+assign_max_groups(int value, void *unused)
+{
+	if (value != edb_max_groups)
+		ResetPlanCache();
+}
 
 void
 edb_define_settings(void)
 {
+	DefineCustomEnumVariable(
+		"entropydb.approximate", "Answers plain aggregates from summaries.",
+		"With \"require\", it is an error if a table has a summary that cannot answer.",
+		&edb_approximate, edb_approximate, approximate_options, PGC_USERSET, GUC_EXPLAIN,
+		NULL, assign_approximate, NULL);
 	DefineCustomIntVariable(
 		"entropydb.max_workers", "Sets the number of background workers for one build.",
 		"With 0, the calling process does their work.", &edb_max_workers, edb_max_workers,
 		0, EDB_MAX_WORKERS, PGC_USERSET, 0, NULL, NULL, NULL);
-	DefineCustomIntVariable(
-		"entropydb.max_groups", "Sets the most groups that a summary returns.", NULL,
-		&edb_max_groups, edb_max_groups, 1, INT_MAX, PGC_USERSET, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable("entropydb.max_groups",
+							"Sets the most groups that a summary returns.", NULL,
+							&edb_max_groups, edb_max_groups, 1, INT_MAX, PGC_USERSET, 0,
+							NULL, assign_max_groups, NULL);
 	MarkGUCPrefixReserved("entropydb");
+}
+
+/* Would a connection like this one have had the library from its start? */
+bool
+edb_is_preloaded(void)
+{
+	const char *lists[] = {shared_preload_libraries_string,
+						   session_preload_libraries_string,
+						   local_preload_libraries_string};
+
+	for (size_t i = 0; i < lengthof(lists); i++)
+	{
+		if (lists[i] != NULL && strstr(lists[i], "entropydb") != NULL)
+			return true;
+	}
+	return false;
 }
 
 /* Lasts until edb_unpin. */

@@ -7,6 +7,14 @@
 
 #define EDB_MAX_WORKERS 64
 
+typedef enum EdbApproximate
+{
+	EDB_APPROXIMATE_OFF,
+	EDB_APPROXIMATE_ON,
+	EDB_APPROXIMATE_REQUIRE
+} EdbApproximate;
+
+extern int edb_approximate; /* an EdbApproximate */
 extern int edb_max_workers;
 extern int edb_max_groups;
 
@@ -19,6 +27,7 @@ typedef struct EdbIdentity
 } EdbIdentity;
 
 extern void edb_define_settings(void);
+extern bool edb_is_preloaded(void);
 extern void edb_pin_setting(const char *name, const char *value);
 extern int edb_pin_text_forms(void);
 extern void edb_unpin(int guc_level);

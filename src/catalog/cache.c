@@ -16,6 +16,7 @@
 #include "commands/trigger.h"
 #include "lib/ilist.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/inval.h"
@@ -28,6 +29,7 @@
 #include "catalog/record.h"
 #include "catalog/rights.h"
 #include "catalog/uses.h"
+#include "domain/memo.h"
 #include "settings.h"
 
 /* Past either limit the least recently used entries go, but never the last. */
@@ -97,6 +99,17 @@ watch_catalog(void)
 		registered = true;
 	}
 	watched_table = edb_summaries_table();
+}
+
+/* Stays the same for as long as the extension's tables do. */
+uint64
+edb_catalog_changes(void)
+{
+	Oid before = watched_table;
+
+	watch_catalog();
+	nchanges += watched_table != before;
+	return nchanges;
 }
 
 /* For changes made in SQL, as by a restore */
@@ -220,7 +233,9 @@ fill_entry(Entry *entry, const EdbRecord *record, EdbImage image)
 					.ncolumns = ncolumns,
 					.names = palloc(ncolumns * sizeof(char *)),
 					.expressions = palloc(ncolumns * sizeof(Node *)),
-					.columns = palloc0(ncolumns * sizeof(EdbColumn))};
+					.simplified = palloc(ncolumns * sizeof(Node *)),
+					.columns = palloc0(ncolumns * sizeof(EdbColumn)),
+					.memo = edb_create_memo()};
 	source = edb_open_source(domain);
 	caller = edb_become_owner(source.relation ? source.relation->rd_rel->relowner
 											  : record->owner);
@@ -234,10 +249,12 @@ fill_entry(Entry *entry, const EdbRecord *record, EdbImage image)
 						   psprintf("column \"%s\" has another type now", column->name));
 		domain->names[c] = pstrdup(column->name);
 		domain->expressions[c] = tree;
+		domain->simplified[c] = (Node *) expression_planner((Expr *) tree);
 		domain->columns[c].type = edb_type(column->type, exprCollation(tree));
 		domain->columns[c].zone = edb_record_zone(record);
 		entry->has_expressions |= !IsA(tree, Var);
 	}
+	entry->summary.built_at = record->built_at;
 	entry->summary.polynomial =
 		edb_read_image(image, domain->columns, ncolumns, &entry->summary.sets);
 	edb_restore_identity(&caller);
@@ -287,7 +304,7 @@ is_same_version(EdbVersion a, EdbVersion b)
 
 /* Returns NULL if the summary is missing and that is allowed. */
 static Entry *
-check_entry(const char *name, bool missing_ok)
+check_entry(const char *name, bool missing_ok, bool check_rights)
 {
 	uint64 checked_at = nchanges;
 	uint64 seen = nobject_changes;
@@ -307,7 +324,8 @@ check_entry(const char *name, bool missing_ok)
 		return NULL;
 	if (entry == NULL)
 	{
-		edb_check_may_read(name, record->source, record->owner, NULL);
+		if (check_rights)
+			edb_check_may_read(name, record->source, record->owner, NULL);
 		if (record->fault != NULL)
 			refuse_invalid(name, record->fault);
 		if (!OidIsValid(record->source) && !edb_column_types_exist(record))
@@ -322,12 +340,8 @@ check_entry(const char *name, bool missing_ok)
 	return entry;
 }
 
-/*
- * Locks the source, and returns a summary that lasts until the current memory
- * context is reset.  The caller checks the rights to the columns that it reads.
- */
-const EdbSummary *
-edb_open_summary(const char *name, bool missing_ok)
+static const EdbSummary *
+open_summary(const char *name, bool missing_ok, bool check_rights)
 {
 	Entry *entry;
 
@@ -337,10 +351,30 @@ edb_open_summary(const char *name, bool missing_ok)
 		OidIsValid(entry->summary.domain.source))
 		LockRelationOid(entry->summary.domain.source, AccessShareLock);
 	if (entry == NULL || entry->obsolete || entry->checked_at != nchanges)
-		entry = check_entry(name, missing_ok);
+		entry = check_entry(name, missing_ok, check_rights);
 	if (entry == NULL)
 		return NULL;
 	dlist_move_head(&entries, &entry->node);
 	start_using(entry);
 	return &entry->summary;
+}
+
+/*
+ * Locks the source, and returns a summary that lasts until the current memory
+ * context is reset.  The caller checks the rights to the columns that it reads.
+ */
+const EdbSummary *
+edb_open_summary(const char *name, bool missing_ok)
+{
+	return open_summary(name, missing_ok, true);
+}
+
+/* For a caller that has checked its rights to a source; NULL if that has no such summary.
+ */
+const EdbSummary *
+edb_open_summary_of(Oid source, const char *name)
+{
+	const EdbSummary *summary = open_summary(name, true, false);
+
+	return summary != NULL && summary->domain.source == source ? summary : NULL;
 }

@@ -5,6 +5,8 @@
 #ifndef EDB_CACHE_H
 #define EDB_CACHE_H
 
+#include "datatype/timestamp.h"
+
 #include "domain/domain.h"
 #include "model/evaluate.h"
 #include "model/sets.h"
@@ -12,11 +14,14 @@
 typedef struct EdbSummary
 {
 	EdbDomain domain;
+	TimestampTz built_at;
 	const EdbPolynomial *polynomial;
 	const EdbSetModel *sets; /* NULL for a model of cells */
 	EdbEvaluator *evaluator;
 } EdbSummary;
 
+extern uint64 edb_catalog_changes(void);
 extern const EdbSummary *edb_open_summary(const char *name, bool missing_ok);
+extern const EdbSummary *edb_open_summary_of(Oid source, const char *name);
 
 #endif

@@ -89,11 +89,17 @@ typedef struct Row
 	bool nulls[NSUMMARY_ATTRIBUTES];
 } Row;
 
-/* Returns InvalidOid where the extension is not installed. */
+/* These three return InvalidOid where the extension is not installed. */
+Oid
+edb_catalog_schema(void)
+{
+	return get_namespace_oid("entropydb_catalog", true);
+}
+
 static Oid
 table_id(const Table *table)
 {
-	return get_relname_relid(table->name, get_namespace_oid("entropydb_catalog", true));
+	return get_relname_relid(table->name, edb_catalog_schema());
 }
 
 Oid

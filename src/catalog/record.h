@@ -72,6 +72,7 @@ edb_is_plain_column(const EdbColumnRecord *column)
 		   strcmp(column->name, linitial(column->inputs)) == 0;
 }
 
+extern Oid edb_catalog_schema(void);
 extern Oid edb_summaries_table(void);
 extern void edb_lock_name(const char *name);
 extern EdbRecord *edb_read_record(const char *name);

@@ -44,6 +44,7 @@ typedef enum Verdict
 /* A walk through the views under a source */
 typedef struct Walk
 {
+	Oid caller;
 	Oid owner;	   /* of the source */
 	bool is_owner; /* the caller has that role's rights */
 	List *open_views;
@@ -123,7 +124,7 @@ may_depend_on_role(Oid function, void *unused)
 /* The relation or one of its partitions or children is reached through another mapping.
  */
 static bool
-has_other_mapping(Oid relid, Oid owner)
+has_other_mapping(Oid relid, const Walk *walk)
 {
 	List *members = has_subclass(relid)
 						? find_all_inheritors(relid, AccessShareLock, NULL)
@@ -137,7 +138,7 @@ has_other_mapping(Oid relid, Oid owner)
 		if (get_rel_relkind(lfirst_oid(cell)) != RELKIND_FOREIGN_TABLE)
 			continue;
 		server = GetForeignServerIdByRelId(lfirst_oid(cell));
-		if (user_mapping(GetUserId(), server) != user_mapping(owner, server))
+		if (user_mapping(walk->caller, server) != user_mapping(walk->owner, server))
 			return true;
 	}
 	return false;
@@ -150,7 +151,7 @@ walk_view(Oid relid, Walk *walk)
 	Oid outer_role = walk->checked_as;
 
 	walk->checked_as =
-		RelationHasSecurityInvoker(view) ? GetUserId() : view->rd_rel->relowner;
+		RelationHasSecurityInvoker(view) ? walk->caller : view->rd_rel->relowner;
 	walk->open_views = lappend_oid(walk->open_views, relid);
 	walk_view_query((Node *) get_view_query(view), walk);
 	walk->open_views = list_delete_last(walk->open_views);
@@ -175,16 +176,16 @@ walk_relation(Oid relid, Walk *walk)
 		if (!list_member_oid(walk->passed_views, relid))
 			walk_view(relid, walk);
 	}
-	else if (walk->checked_as == GetUserId() && !walk->is_owner &&
-			 has_other_mapping(relid, walk->owner))
+	else if (walk->checked_as == walk->caller && !walk->is_owner &&
+			 has_other_mapping(relid, walk))
 		walk->verdict = ROWS_DEPEND_ON_ROLE;
 }
 
 /* A view lends its owner's rights to tables, but not to functions. */
 static bool
-may_not_execute(Oid function, void *unused)
+may_not_execute(Oid function, void *walk)
 {
-	return !edb_may_execute(function, GetUserId());
+	return !edb_may_execute(function, ((Walk *) walk)->caller);
 }
 
 static bool
@@ -212,7 +213,7 @@ walk_view_query(Node *node, Walk *walk)
 		else
 			walk_relation(rte->relid, walk);
 	}
-	else if (check_functions_in_node(node, may_not_execute, NULL))
+	else if (check_functions_in_node(node, may_not_execute, walk))
 		walk->verdict = NO_PRIVILEGE;
 	else if (!walk->is_owner &&
 			 ((IsA(node, SQLValueFunction) && exprType(node) == NAMEOID) ||
@@ -224,13 +225,13 @@ walk_view_query(Node *node, Walk *walk)
 }
 
 static Verdict
-judge(Oid source, const Bitmapset *columns)
+judge(Oid role, Oid source, const Bitmapset *columns)
 {
-	Walk walk = {.checked_as = GetUserId()};
+	Walk walk = {.caller = role, .checked_as = role};
 	HeapTuple tuple;
 	Oid schema;
 
-	if (!may_select(source, GetUserId(), columns))
+	if (!may_select(source, role, columns))
 		return NO_PRIVILEGE;
 	tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(source));
 	if (!HeapTupleIsValid(tuple))
@@ -238,11 +239,17 @@ judge(Oid source, const Bitmapset *columns)
 	walk.owner = ((Form_pg_class) GETSTRUCT(tuple))->relowner;
 	schema = ((Form_pg_class) GETSTRUCT(tuple))->relnamespace;
 	ReleaseSysCache(tuple);
-	if (!edb_may_use_schema(schema, GetUserId()))
+	if (!edb_may_use_schema(schema, role))
 		return NO_PRIVILEGE;
-	walk.is_owner = has_privs_of_role(GetUserId(), walk.owner);
+	walk.is_owner = has_privs_of_role(role, walk.owner);
 	walk_relation(source, &walk);
 	return walk.verdict;
+}
+
+bool
+edb_role_may_read(Oid role, Oid source, const Bitmapset *columns)
+{
+	return judge(role, source, columns) == ALLOWED;
 }
 
 bool
@@ -250,7 +257,7 @@ edb_may_read(Oid source, Oid owner, const Bitmapset *columns)
 {
 	if (!OidIsValid(source))
 		return has_privs_of_role(GetUserId(), owner);
-	return judge(source, columns) == ALLOWED;
+	return edb_role_may_read(GetUserId(), source, columns);
 }
 
 void
@@ -260,7 +267,7 @@ edb_check_may_read(const char *summary, Oid source, Oid owner, const Bitmapset *
 		[NO_PRIVILEGE] = "The role may not select all that this reads from \"%s\".",
 		[ROW_SECURITY] = "Row-level security limits what the role sees of \"%s\".",
 		[ROWS_DEPEND_ON_ROLE] = "The rows of \"%s\" may depend on who reads them."};
-	Verdict verdict = OidIsValid(source) ? judge(source, columns) : ALLOWED;
+	Verdict verdict = OidIsValid(source) ? judge(GetUserId(), source, columns) : ALLOWED;
 
 	if (!OidIsValid(source))
 		edb_check_owns_summary(summary, source, owner);

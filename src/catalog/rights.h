@@ -12,6 +12,7 @@
  * The owner only counts where there is no source.
  */
 extern bool edb_may_read(Oid source, Oid owner, const Bitmapset *columns);
+extern bool edb_role_may_read(Oid role, Oid source, const Bitmapset *columns);
 extern void edb_check_may_read(const char *summary, Oid source, Oid owner,
 							   const Bitmapset *columns);
 extern void edb_check_owns(Oid source);

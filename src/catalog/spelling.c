@@ -64,7 +64,7 @@ edb_spell_column(EdbColumnRecord *column, Relation source, Node *tree)
 	int guc_level = edb_pin_text_forms();
 	int member = -1;
 
-	column->expression = edb_deparse(source, tree);
+	column->expression = edb_deparse(RelationGetRelid(source), tree);
 	edb_unpin(guc_level);
 	column->inputs = NIL;
 	while ((member = bms_next_member(read, member)) >= 0)

@@ -43,7 +43,7 @@ all_positions(const EdbAxis *axis)
 
 	/* An infinity or NaN has a range of its own, at one end. */
 	edb_spans_add(set, column->extremes.first, column->extremes.last);
-	for (int r = 0; r < column->nranges; r = r == 0 ? Max(1, column->nranges - 2) : r + 1)
+	for (int r = 0; r < column->nranges; r = edb_next_outer_range(column, r))
 	{
 		EdbSpan span = column->ranges[r].span;
 
@@ -313,5 +313,5 @@ edb_axis_weights(const EdbAxis *axis, int attribute, const EdbSpans *set)
 		add_value_runs(&runs, axis, set);
 	if (set->has_null && column->has_null)
 		add_run(&runs, edb_value_buckets(column), edb_value_buckets(column), 1);
-	return (EdbWeights){attribute, runs.count, runs.runs};
+	return (EdbWeights){.attribute = attribute, .nruns = runs.count, .runs = runs.runs};
 }

@@ -85,3 +85,21 @@ edb_bucket_span(const EdbColumn *column, int bucket, EdbSpan *span)
 	span->first = span->last = edb_ordinal(column->type.scale, column->values[bucket]);
 	return edb_is_finite(column->type.scale, span->first);
 }
+
+/* How much of a finite range a span takes up, by length */
+double
+edb_share_of_range(const EdbColumn *column, int r, EdbSpan span)
+{
+	EdbScale scale = column->type.scale;
+	double unit = edb_is_fractional(scale) ? 0 : edb_extent(scale, 0, column->stride);
+	EdbSpan whole;
+	double length;
+
+	if (!edb_bucket_span(column, r, &whole))
+		return 0;
+	span = (EdbSpan){Max(span.first, whole.first), Min(span.last, whole.last)};
+	if (!edb_clip_to_values(column, &span))
+		return 0;
+	length = edb_extent(scale, whole.first, whole.last) + unit;
+	return length > 0 ? (edb_extent(scale, span.first, span.last) + unit) / length : 1;
+}

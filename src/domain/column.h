@@ -78,9 +78,17 @@ edb_column_buckets(const EdbColumn *column)
 	return edb_value_buckets(column) + column->has_null;
 }
 
+/* Steps through the ranges that could be an infinity or NaN, which lie at the ends. */
+static inline int
+edb_next_outer_range(const EdbColumn *column, int r)
+{
+	return r == 0 ? Max(1, column->nranges - 2) : r + 1;
+}
+
 extern EdbValueOrder edb_value_order(EdbColumn *column);
 extern int edb_range_reaching(const EdbColumn *column, int64 ordinal);
 extern bool edb_clip_to_values(const EdbColumn *column, EdbSpan *span);
 extern bool edb_bucket_span(const EdbColumn *column, int bucket, EdbSpan *span);
+extern double edb_share_of_range(const EdbColumn *column, int r, EdbSpan span);
 
 #endif

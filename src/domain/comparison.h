@@ -6,7 +6,7 @@
 #define EDB_COMPARISON_H
 
 #include "domain/axis.h"
-#include "domain/domain.h"
+#include "domain/operand.h"
 
 /* The results of a condition, as bits of a set */
 #define EDB_TRUE 1

@@ -15,6 +15,7 @@
 #include "utils/timestamp.h"
 
 #include "domain/condition.h"
+#include "domain/memo.h"
 #include "domain/shape.h"
 
 typedef struct Solver
@@ -25,21 +26,21 @@ typedef struct Solver
 	EdbSpans *result;
 } Solver;
 
-static void refuse(const Solver *solver, const char *detail, const char *hint)
-	pg_attribute_noreturn();
-
 static void
 refuse(const Solver *solver, const char *detail, const char *hint)
 {
 	const EdbCondition *condition = solver->condition;
+	const EdbDomain *domain = condition->inquiry->domain;
 
-	ereport(ERROR,
-			(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-			 errmsg("summary \"%s\" cannot answer this condition on column \"%s\"",
-					condition->domain->summary,
-					condition->domain->names[condition->operand.column]),
-			 errdetail("%s", detail), errhint("%s", hint),
-			 edb_errposition(condition->operand.text, condition->operand.original)));
+	edb_refuse(
+		condition->inquiry,
+		(EdbRefusal){.message = psprintf(
+						 "summary \"%s\" cannot answer this condition on column \"%s\"",
+						 domain->summary, domain->names[condition->operand.column]),
+					 .detail = detail,
+					 .hint = hint,
+					 .text = condition->operand.original.text,
+					 .part = condition->operand.original.tree});
 }
 
 /* NULL has no position. */
@@ -152,6 +153,47 @@ follows_value_order(const Solver *solver, EdbComparison *comparison)
 	return true;
 }
 
+static bool
+label_is_wanted(const Solver *solver, const EdbTabulation *table, int label)
+{
+	bool is_null = label == table->nvalues;
+
+	return label != EDB_NO_LABEL &&
+		   (edb_result_bit(is_null ? (Datum) 0 : table->values[label], is_null) &
+			solver->condition->wanted) != 0;
+}
+
+/* Returns false if the result changes too often inside a bucket. */
+static bool
+solve_by_tabulating(Solver *solver)
+{
+	const EdbCondition *condition = solver->condition;
+	const EdbColumn *column = solver->column;
+	const EdbTabulation *table = edb_tabulate_once(
+		condition->inquiry->domain, &condition->operand, condition->within);
+	int cut = 0;
+
+	if (table == NULL)
+		return false;
+	for (int bucket = 0; bucket < column->nvalues + column->nranges; bucket++)
+	{
+		EdbSpan span = column->kind == EDB_BY_RANGE ? column->ranges[bucket].span
+													: (EdbSpan){bucket, bucket};
+		int label = table->labels[bucket];
+
+		for (; cut < table->ncuts && table->cuts[cut].bucket == bucket; cut++)
+		{
+			if (label_is_wanted(solver, table, label))
+				edb_spans_add(solver->result, span.first, table->cuts[cut].position - 1);
+			span.first = table->cuts[cut].position;
+			label = table->cuts[cut].label;
+		}
+		if (label_is_wanted(solver, table, label))
+			edb_spans_add(solver->result, span.first, span.last);
+	}
+	return true;
+}
+
 /* The column's own values, which are all of them or the common ones */
 static void
 solve_for_values(Solver *solver, EdbComparison *comparison)
@@ -163,7 +205,7 @@ solve_for_values(Solver *solver, EdbComparison *comparison)
 		bisect(solver, comparison, &(EdbProbe){.context = solver->condition->context},
 			   values);
 	else
-		run_for_each(solver, values);
+		solve_by_tabulating(solver);
 }
 
 /* The operand of IS [NOT] NULL, or NULL for any other condition */
@@ -207,7 +249,10 @@ solve_for_rest(Solver *solver, EdbComparison *comparison)
 	if (comparison == NULL || !edb_is_placeholder(comparison->operand) ||
 		comparison->operand_type != comparison->constant_type ||
 		(edb_is_equality(comparison) ? !in_order : solver->column->nwitnesses == 0))
+	{
 		refuse_for_rest(solver);
+		return;
+	}
 
 	for (int i = 0; i < comparison->nconstants; i++)
 		edb_axis_name_value(axis, comparison->constants[i]);
@@ -279,72 +324,51 @@ solve_time_of_day(Solver *solver, EdbComparison *comparison, const EdbProbe *ope
 	solve_monotone(solver, comparison, operand, span);
 }
 
-/* For a result that changes at most once in a span; returns the one at its end. */
 static bool
-solve_one_change(Solver *solver, EdbSpan span, bool at_first)
-{
-	bool at_last = is_wanted(solver, &span.last);
-	EdbSpan change = span;
-
-	while (at_first != at_last && edb_distance(change.first, change.last) > 1)
-	{
-		int64 middle = change.first + (change.last - change.first) / 2;
-
-		*(is_wanted(solver, &middle) == at_first ? &change.first : &change.last) = middle;
-	}
-	if (at_first || at_last)
-		edb_spans_add(solver->result, at_first ? span.first : change.last,
-					  at_last ? span.last : change.first);
-	return at_last;
-}
-
-/* A short month or day can lie within a bucket, but not within half of one. */
-static void
-solve_periodic(Solver *solver, EdbSpan span)
-{
-	int64 middle = span.first + (span.last - span.first) / 2;
-	bool wanted = is_wanted(solver, &span.first);
-
-	wanted = solve_one_change(solver, (EdbSpan){span.first, middle}, wanted);
-	solve_one_change(solver, (EdbSpan){middle, span.last}, wanted);
-}
-
-static void
 require_resolution(const Solver *solver, int64 period)
 {
-	if (!edb_buckets_within(solver->column, period))
-		refuse(solver, "The condition is finer than the column's buckets.",
-			   "The view edb_columns shows their resolution. Make them narrower with the "
-			   "\"buckets\" argument of create_summary().");
+	if (edb_buckets_within(solver->column, period))
+		return true;
+	refuse(solver, EDB_FINER_THAN_BUCKETS, EDB_NARROW_THE_BUCKETS);
+	return false;
 }
 
-/* Without a comparison, the condition is periodic. */
 static void
 solve_range_by_range(Solver *solver, EdbComparison *comparison, bool time_of_day,
 					 EdbSpan finite)
 {
 	const EdbColumn *column = solver->column;
-	EdbProbe operand = {0};
+	EdbProbe operand = edb_probe(solver->condition->context, comparison->operand);
 
-	if (comparison != NULL)
-	{
-		edb_spend_effort(solver->condition->effort,
-						 (int64) column->nranges * comparison->nconstants);
-		operand = edb_probe(solver->condition->context, comparison->operand);
-	}
+	if (!edb_spend_effort(solver->condition->effort,
+						  (int64) column->nranges * comparison->nconstants))
+		return;
 	for (int r = edb_range_reaching(column, finite.first);
 		 r < column->nranges && column->ranges[r].span.first <= finite.last; r++)
 	{
 		EdbSpan span = {Max(finite.first, column->ranges[r].span.first),
 						Min(finite.last, column->ranges[r].span.last)};
 
-		if (comparison == NULL)
-			solve_periodic(solver, span);
-		else if (time_of_day)
+		if (time_of_day)
 			solve_time_of_day(solver, comparison, &operand, span);
 		else
 			solve_monotone(solver, comparison, &operand, span);
 	}
+}
+
+/* For calendar functions, CASE and whatever else changes only here and there */
+static void
+solve_for_steps(Solver *solver)
+{
+	int64 period = edb_shape(solver->condition->operand.tree).period;
+
+	if ((period == 0 || require_resolution(solver, period)) &&
+		!solve_by_tabulating(solver))
+		refuse(solver,
+			   "The column is kept in buckets, so a condition must be a comparison, "
+			   "BETWEEN, IN or IS NULL, of the column or of an order-preserving or "
+			   "calendar function of it.",
+			   "Summarize the expression as a column of its own.");
 }
 
 /* From the first to the last finite ordinal that is still undecided; may be empty. */
@@ -375,22 +399,11 @@ solve_for_finite(Solver *solver, EdbComparison *comparison)
 
 	if (comparison != NULL && shape.time_of_day)
 	{
-		require_resolution(solver, USECS_PER_HOUR);
-		solve_range_by_range(solver, comparison, true, hull);
+		if (require_resolution(solver, USECS_PER_HOUR))
+			solve_range_by_range(solver, comparison, true, hull);
 	}
 	else if (!shape.monotone && !shape.time_of_day)
-	{
-		int64 period = edb_shape(tree).period;
-
-		if (period == 0)
-			refuse(solver,
-				   "The column is kept in buckets, so a condition must be a comparison, "
-				   "BETWEEN, IN or IS NULL, of the column or of an order-preserving or "
-				   "calendar function of it.",
-				   "Summarize the expression as a column of its own.");
-		require_resolution(solver, period);
-		solve_range_by_range(solver, NULL, false, hull);
-	}
+		solve_for_steps(solver);
 	else if (hull.first > hull.last)
 		return;
 	else if (comparison == NULL)

@@ -8,9 +8,13 @@
 #include "domain/comparison.h"
 #include "domain/formula.h"
 
+#define EDB_FINER_THAN_BUCKETS "The condition is finer than the column's buckets."
+#define EDB_NARROW_THE_BUCKETS                                                           \
+	"The view edb_columns shows their resolution. Make them narrower with the \"buckets\" argument of create_summary()."
+
 typedef struct EdbCondition
 {
-	const EdbDomain *domain;
+	EdbInquiry *inquiry;
 	ExprContext *context;
 	EdbOperand operand; /* the whole condition, without AND, OR or NOT at its top */
 	EdbAxis *axis;

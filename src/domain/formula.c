@@ -27,26 +27,28 @@ typedef struct Expansion
 	EdbBox *boxes;
 } Expansion;
 
-static void
-refuse_complexity(void)
+void
+edb_refuse_complexity(EdbInquiry *inquiry)
 {
-	ereport(
-		ERROR,
-		(errcode(ERRCODE_STATEMENT_TOO_COMPLEX),
-		 errmsg("predicate is too complex for a summary"),
-		 errdetail(
-			 "It has too many conditions, or its ORs across columns split it into more than %d cases.",
-			 EDB_MAX_TERMS),
-		 errhint("Write alternatives on one column with IN, or ask in several parts.")));
+	edb_refuse(
+		inquiry,
+		(EdbRefusal){
+			.sqlstate = ERRCODE_STATEMENT_TOO_COMPLEX,
+			.message = "predicate is too complex for a summary",
+			.detail = psprintf(
+				"It has too many conditions, or its ORs across columns split it into more than %d cases.",
+				EDB_MAX_TERMS),
+			.hint =
+				"Write alternatives on one column with IN, or ask in several parts."});
 }
 
-void
+/* Returns false once too much is spent; all results are void from then on. */
+bool
 edb_spend_effort(EdbEffort *effort, int64 amount)
 {
 	CHECK_FOR_INTERRUPTS();
 	*effort += amount;
-	if (*effort > MAX_EFFORT)
-		refuse_complexity();
+	return *effort <= MAX_EFFORT;
 }
 
 static EdbFormula always = {.kind = EDB_ALL_OF};
@@ -70,32 +72,33 @@ edb_member_formula(int column, EdbSpans *set)
 	return formula;
 }
 
-/* One set for all the members on a column; a union is sorted once, at the end. */
+/* One set for all the members on a column */
 static EdbFormula *
 merge_members(EdbFormulaKind kind, const List *members, EdbEffort *effort)
 {
 	EdbFormula *first = linitial(members);
-	EdbSpans *merged = kind == EDB_ALL_OF ? first->set : edb_spans_create();
+	EdbSpans *merged = first->set;
+	List *sets = NIL;
 	ListCell *cell;
 
-	for_each_from(cell, members, kind == EDB_ALL_OF)
+	foreach(cell, members)
 	{
-		const EdbSpans *set = ((EdbFormula *) lfirst(cell))->set;
+		sets = lappend(sets, ((EdbFormula *) lfirst(cell))->set);
+		if (!edb_spend_effort(effort, ((EdbSpans *) llast(sets))->count / 4))
+			return &never;
+	}
+	if (kind == EDB_ANY_OF)
+		return edb_member_formula(first->column, edb_spans_unite(sets));
+	for_each_from(cell, sets, 1)
+	{
 		EdbSpans *before = merged;
 
-		edb_spend_effort(effort, set->count / 4);
-		if (kind == EDB_ANY_OF)
-		{
-			merged->has_null |= set->has_null;
-			for (int i = 0; i < set->count; i++)
-				edb_spans_add(merged, set->spans[i].first, set->spans[i].last);
-			continue;
-		}
-		merged = edb_spans_intersect(before, set);
+		CHECK_FOR_INTERRUPTS();
+		merged = edb_spans_intersect(before, lfirst(cell));
 		if (before != first->set)
 			edb_spans_free(before);
 	}
-	return edb_member_formula(first->column, edb_spans_finish(merged));
+	return edb_member_formula(first->column, merged);
 }
 
 /* Sorts parts into members, by column, and others.  Returns false if one decides it all.
@@ -159,7 +162,8 @@ assume(const EdbFormula *formula, int column, const EdbSpans *set, EdbEffort *ef
 	ListCell *cell;
 
 	check_stack_depth();
-	edb_spend_effort(effort, 1);
+	if (!edb_spend_effort(effort, 1))
+		return &never;
 	if (formula->kind == EDB_MEMBER)
 	{
 		EdbOverlap overlap = formula->column == column
@@ -238,7 +242,10 @@ add_term(Expansion *expansion, const EdbBox *box)
 			return;
 	}
 	if (expansion->nterms == EDB_MAX_TERMS)
-		refuse_complexity();
+	{
+		edb_spend_effort(expansion->effort, MAX_EFFORT);
+		return;
+	}
 	if (expansion->nterms == expansion->capacity)
 	{
 		expansion->capacity = 2 * expansion->capacity + 1;
@@ -284,5 +291,5 @@ edb_expand_formula(const EdbFormula *formula, const EdbAxis *axes, int ncolumns,
 
 	expansion.effort = effort;
 	expand(&expansion, formula, (EdbBox){{0}});
-	return (EdbCases){{expansion.nterms, expansion.terms}, expansion.boxes};
+	return (EdbCases){{expansion.nterms, expansion.terms}, expansion.boxes, axes};
 }

@@ -6,6 +6,7 @@
 #define EDB_FORMULA_H
 
 #include "domain/axis.h"
+#include "domain/inquiry.h"
 
 #define EDB_MAX_TERMS 10000
 
@@ -36,12 +37,22 @@ typedef struct EdbCases
 {
 	EdbSelection selection;
 	const EdbBox *boxes; /* for each term, what its weights were made from */
+	const EdbAxis *axes; /* for each column */
 } EdbCases;
+
+static inline const EdbSpans *
+edb_case_positions(const EdbCases *cases, int term, int column)
+{
+	const EdbSpans *set = cases->boxes[term].sets[column];
+
+	return set ? set : cases->axes[column].everything;
+}
 
 /* Bounds the time and memory that one predicate takes; starts at zero. */
 typedef int64 EdbEffort;
 
-extern void edb_spend_effort(EdbEffort *effort, int64 amount);
+extern bool edb_spend_effort(EdbEffort *effort, int64 amount);
+extern void edb_refuse_complexity(EdbInquiry *inquiry);
 extern EdbFormula *edb_constant_formula(bool truth);
 extern EdbFormula *edb_member_formula(int column, EdbSpans *set);
 extern EdbFormula *edb_join_formulas(EdbFormulaKind kind, const List *parts,

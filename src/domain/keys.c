@@ -4,263 +4,191 @@
  */
 #include "postgres.h"
 
-#include "executor/executor.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/builtins.h"
-#include "utils/datum.h"
 
 #include "domain/describe.h"
 #include "domain/keys.h"
-#include "domain/shape.h"
+#include "domain/memo.h"
 
-typedef struct Labeller
-{
-	const EdbDomain *domain;
-	EdbOperand operand;
-	EdbColumn *column;
-	EdbType type;
-	FmgrInfo *comparator;
-	EdbProbe probe;
-	bool *selected; /* for each bucket */
-} Labeller;
+#define SUMMARIZE_IT                                                                     \
+	"Group by a summarized column, or summarize the expression as a column of its own."
 
 static void
-refuse(const Labeller *labeller, const char *detail)
+refuse(EdbInquiry *inquiry, EdbExpression key, const char *detail, const char *hint)
 {
-	ereport(
-		ERROR,
-		(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-		 errmsg("summary \"%s\" cannot group by \"%s\"", labeller->domain->summary,
-				labeller->operand.text),
-		 errdetail("%s", detail),
-		 labeller->column != NULL && labeller->column->kind == EDB_BY_RANGE
-			 ? errhint(
-				   "Give the column \"buckets\" that suit the key. Those of a timestamptz follow the time zone in which the summary was created.")
-			 : errhint(
-				   "Group by a summarized column, or summarize the expression as a column "
-				   "of its own.")));
-}
-
-static EdbKey
-bucket_key(const Labeller *labeller)
-{
-	int nbuckets = edb_column_buckets(labeller->column);
-	EdbKey key = {.column = labeller->operand.column,
-				  .nlabels = nbuckets,
-				  .labels = palloc(nbuckets * sizeof(uint16)),
-				  .buckets = palloc(nbuckets * sizeof(int))};
-
-	for (int bucket = 0; bucket < nbuckets; bucket++)
-	{
-		key.labels[bucket] = (uint16) bucket;
-		key.buckets[bucket] = bucket;
-	}
-	return key;
-}
-
-static Datum
-key_at(const Labeller *labeller, int64 ordinal, bool *is_null)
-{
-	*is_null = false;
-	return edb_run_probe(&labeller->probe,
-						 edb_ordinal_value(labeller->column->type.scale, ordinal),
-						 is_null);
-}
-
-/* The key's shape is such that it cannot vary unseen between the ends and the middle. */
-static Datum
-range_value(const Labeller *labeller, int r, bool *is_null)
-{
-	EdbSpan span = labeller->column->ranges[r].span;
-	int64 others[2];
-	Datum value;
-
-	if (!edb_clip_to_values(labeller->column, &span))
-		return key_at(labeller, labeller->column->ranges[r].span.first, is_null);
-	value = key_at(labeller, span.first, is_null);
-	others[0] = edb_advance(span.first, edb_distance(span.first, span.last) / 2);
-	others[1] = span.last;
-	for (size_t i = 0; i < lengthof(others); i++)
-	{
-		bool other_is_null;
-		Datum other = key_at(labeller, others[i], &other_is_null);
-
-		if (other_is_null != *is_null ||
-			(!*is_null &&
-			 edb_compare(&labeller->type, labeller->comparator, value, other) != 0))
-			refuse(labeller, "The key changes within a bucket of its column.");
-	}
-	return value;
-}
-
-static Datum
-bucket_value(const Labeller *labeller, int bucket, bool *is_null)
-{
-	const EdbColumn *column = labeller->column;
-	Datum value;
-
-	/* As in SQL, the key is not run for rows that the predicate leaves out. */
-	*is_null = true;
-	if (!labeller->selected[bucket])
-		return (Datum) 0;
-	ResetExprContext(labeller->probe.context);
-	*is_null = bucket == edb_value_buckets(column);
-	if (bucket < column->nranges)
-		value = range_value(labeller, bucket, is_null);
-	else
-		value = edb_run_probe(&labeller->probe,
-							  *is_null ? (Datum) 0 : column->values[bucket], is_null);
-	return *is_null ? (Datum) 0
-					: datumCopy(value, labeller->type.by_value, labeller->type.length);
-}
-
-static int
-add_label(EdbKey *key, int bucket, Datum value, bool is_null)
-{
-	key->buckets[key->nlabels] = bucket;
-	key->values[key->nlabels] = value;
-	key->nulls[key->nlabels] = is_null;
-	return key->nlabels++;
-}
-
-/* Gives one label to the buckets whose keys are equal, as GROUP BY would. */
-static void
-label_by_value(const Labeller *labeller, EdbKey *key, int nbuckets)
-{
-	Datum *values = palloc(nbuckets * sizeof(Datum));
-	int *buckets = palloc(nbuckets * sizeof(int)); /* those with NULL fill the end */
-	int nvalues = 0;
-	int *order;
-
-	for (int bucket = 0; bucket < nbuckets; bucket++)
-	{
-		bool is_null;
-
-		values[nvalues] = bucket_value(labeller, bucket, &is_null);
-		if (is_null)
-			buckets[nbuckets - 1 - (bucket - nvalues)] = bucket;
-		else
-			buckets[nvalues++] = bucket;
-	}
-	order = edb_sort_order(&labeller->type, values, nvalues);
-	for (int i = 0; i < nbuckets; i++)
-	{
-		int bucket = buckets[i < nvalues ? order[i] : i];
-
-		if (i == nvalues)
-			add_label(key, bucket, (Datum) 0, true);
-		else if (i < nvalues &&
-				 (i == 0 || edb_compare(&labeller->type, labeller->comparator,
-										values[order[i - 1]], values[order[i]]) != 0))
-			add_label(key, bucket, values[order[i]], false);
-		key->labels[bucket] = (uint16) (key->nlabels - 1);
-	}
-}
-
-static void
-mark_selected(bool *selected, int nbuckets, int column, const EdbTerm *term)
-{
-	for (const EdbWeights *weights = term->weights;
-		 weights < term->weights + term->nweights; weights++)
-	{
-		if (weights->attribute != column)
-			continue;
-		for (const EdbRun *run = weights->runs; run < weights->runs + weights->nruns;
-			 run++)
-			memset(selected + run->first, true, run->last - run->first + 1);
-		return;
-	}
-	memset(selected, true, nbuckets);
-}
-
-static EdbKey
-value_key(Labeller *labeller, const EdbSelection *selection)
-{
-	int nbuckets = edb_column_buckets(labeller->column);
-	EdbKey key = bucket_key(labeller);
-
-	key.nlabels = 0;
-	key.type = labeller->type;
-	key.values = palloc(nbuckets * sizeof(Datum));
-	key.nulls = palloc(nbuckets * sizeof(bool));
-	labeller->selected = palloc0(nbuckets * sizeof(bool));
-	for (int t = 0; t < selection->nterms; t++)
-		mark_selected(labeller->selected, nbuckets, key.column, &selection->terms[t]);
-	labeller->comparator = edb_type_comparator(&labeller->type);
-	labeller->probe = edb_probe(edb_create_probe_context(), labeller->operand.tree);
-	label_by_value(labeller, &key, nbuckets);
-	FreeExprContext(labeller->probe.context, true);
-	return key;
+	edb_refuse(inquiry,
+			   (EdbRefusal){.message = psprintf("summary \"%s\" cannot group by \"%s\"",
+												inquiry->domain->summary,
+												edb_spelling(inquiry->domain, key)),
+							.detail = detail,
+							.hint = hint});
 }
 
 /* Common values that are equal but for their bytes are one group; they are neighbours. */
-static EdbKey
-common_value_key(const Labeller *labeller)
+static void
+label_buckets(EdbKey *key, const EdbColumn *column)
 {
-	const EdbColumn *column = labeller->column;
 	FmgrInfo *comparator = edb_type_comparator(&column->type);
-	EdbKey key = bucket_key(labeller);
+	int nlabels = 0;
 
-	key.nlabels = 0;
-	for (int bucket = 0; bucket < edb_column_buckets(column); bucket++)
+	key->table.labels = edb_blank_labels(column);
+	key->buckets = palloc(edb_value_buckets(column) * sizeof(int));
+	for (int bucket = 0; bucket < edb_value_buckets(column); bucket++)
 	{
 		if (bucket == 0 || bucket >= column->nvalues ||
 			edb_compare(&column->type, comparator, column->values[bucket - 1],
 						column->values[bucket]) != 0)
-			key.buckets[key.nlabels++] = bucket;
-		key.labels[bucket] = (uint16) (key.nlabels - 1);
+			key->buckets[nlabels++] = bucket;
+		key->table.labels[bucket] = (uint16) (nlabels - 1);
 	}
-	return key;
+	if (column->has_null)
+		key->table.labels[edb_value_buckets(column)] = (uint16) nlabels;
+	key->table.nvalues = nlabels;
+}
+
+/* The values are distinct and in order already. */
+static void
+label_own_values(EdbKey *key, const EdbColumn *column)
+{
+	key->table = (EdbTabulation){.nvalues = column->nvalues,
+								 .values = column->values,
+								 .labels = edb_blank_labels(column)};
+	for (int bucket = 0; bucket < edb_column_buckets(column); bucket++)
+		key->table.labels[bucket] = (uint16) bucket;
+}
+
+/* As in SQL, a key is not run for values that the predicate leaves out. */
+static const EdbSpans *
+selected_positions(const EdbCases *cases, int column)
+{
+	List *sets = NIL;
+
+	for (int t = 0; t < cases->selection.nterms; t++)
+	{
+		if (cases->boxes[t].sets[column] == NULL)
+			return cases->axes[column].everything;
+		sets = lappend(sets, unconstify(EdbSpans *, cases->boxes[t].sets[column]));
+	}
+	return edb_spans_unite(sets);
+}
+
+static bool
+is_real_cut(const EdbColumn *column, const EdbCut *cut)
+{
+	double share =
+		edb_share_of_range(column, cut->bucket, (EdbSpan){cut->position, PG_INT64_MAX});
+
+	return share > EDB_NEGLIGIBLE_SHARE && share < 1 - EDB_NEGLIGIBLE_SHARE;
+}
+
+/* A key may change here and there inside a bucket, as a range may end in one. */
+static bool
+is_coarse_enough(EdbInquiry *inquiry, const EdbOperand *operand,
+				 const EdbTabulation *table)
+{
+	const EdbColumn *column = &inquiry->domain->columns[operand->column];
+	const double *bucket_rows = edb_bucket_rows(inquiry, operand->column);
+	double guessed_rows = 0;
+	double rows = 0;
+	int counted = -1;
+
+	if (table == NULL || table->has_sliver)
+		return false;
+	if (table->ncuts == 0)
+		return true;
+	for (int bucket = 0; bucket < edb_column_buckets(column); bucket++)
+		rows += table->labels[bucket] != EDB_NO_LABEL ? bucket_rows[bucket] : 0;
+	for (const EdbCut *cut = table->cuts; cut < table->cuts + table->ncuts; cut++)
+	{
+		if (cut->bucket != counted && is_real_cut(column, cut))
+		{
+			counted = cut->bucket;
+			guessed_rows += bucket_rows[counted];
+		}
+	}
+	return edb_may_guess(inquiry, guessed_rows, rows);
+}
+
+/* A key's values must be ones that the rows have, not ones that they could have. */
+static bool
+knows_own_values(const EdbColumn *column, const EdbTabulation *table)
+{
+	for (int r = 0; r < column->nranges; r++)
+	{
+		EdbSpan span;
+
+		if (table->labels[r] != EDB_NO_LABEL && edb_bucket_span(column, r, &span) &&
+			(span.first < span.last || column->type.scale == EDB_SCALE_NUMERIC))
+			return false;
+	}
+	return true;
 }
 
 static void
-require_constant_in_buckets(const Labeller *labeller)
+label_by_value(EdbInquiry *inquiry, EdbKey *key, const EdbOperand *operand,
+			   const EdbSpans *positions)
 {
-	EdbShape shape;
+	const EdbColumn *column = &inquiry->domain->columns[key->column];
+	const EdbTabulation *table;
 
-	if (labeller->column->kind == EDB_COMMON_VALUES)
-		refuse(labeller, "Only the common values of its column are kept.");
-	if (labeller->column->kind == EDB_BY_VALUE ||
-		!edb_reads_placeholder(labeller->operand.tree))
+	if (column->kind == EDB_COMMON_VALUES &&
+		edb_span_reaching(positions, column->nvalues) < positions->count)
+	{
+		refuse(
+			inquiry, operand->original, "Only the common values of its column are kept.",
+			"Raise the budget until edb_columns shows the column as exact, or summarize the expression as a column of its own.");
 		return;
-	shape = edb_shape(labeller->operand.tree);
-	if (!shape.monotone && !edb_buckets_within(labeller->column, shape.period))
-		refuse(labeller, "The key may change within a bucket of its column.");
+	}
+	table = edb_tabulate_once(inquiry->domain, operand, positions);
+	if (is_coarse_enough(inquiry, operand, table) &&
+		(!edb_is_placeholder(operand->tree) || knows_own_values(column, table)))
+		key->table = *table;
+	else
+		refuse(
+			inquiry, operand->original,
+			"The key is finer than the buckets of its column.",
+			"Give the column \"buckets\" that suit the key; edb_columns shows their resolution. Those of a timestamptz follow the time zone in which the summary was created.");
 }
 
-/* Raises an error for a key that the summary cannot tell. */
+/* Refuses a key that the summary cannot tell for the rows of some cases. */
 EdbKey
-edb_group_key(const EdbDomain *domain, EdbExpression expression,
-			  const EdbSelection *selection)
+edb_group_key(EdbInquiry *inquiry, EdbExpression expression, const EdbCases *cases)
 {
-	Labeller labeller = {
-		.domain = domain,
-		.operand = edb_bind_operand(domain, expression.text, expression.tree),
+	EdbOperand operand = edb_bind_operand(inquiry, expression);
+	EdbKey key = {
+		.column = operand.column,
 		.type = edb_type(exprType(expression.tree), exprCollation(expression.tree))};
+	EdbColumn *column;
 
-	if (labeller.operand.column < 0)
-		refuse(&labeller, "The key reads no column.");
-	labeller.column = &domain->columns[labeller.operand.column];
-	if (IsA(labeller.operand.tree, Param))
+	if (operand.column < 0)
 	{
-		if (labeller.column->kind == EDB_COMMON_VALUES)
-			return common_value_key(&labeller);
-		if (labeller.column->kind == EDB_BY_RANGE ||
-			edb_value_order(labeller.column) == EDB_ORDER_STRICT)
-			return bucket_key(&labeller);
+		refuse(inquiry, expression, "The key reads no column.", SUMMARIZE_IT);
+		return key;
 	}
-	if (!edb_type_is_sortable(labeller.type.id))
-		refuse(&labeller,
-			   psprintf("Type %s has no order.", format_type_be(labeller.type.id)));
-	require_constant_in_buckets(&labeller);
-	return value_key(&labeller, selection);
+	column = &inquiry->domain->columns[key.column];
+	if (IsA(operand.tree, Param) && column->kind == EDB_BY_VALUE &&
+		edb_value_order(column) == EDB_ORDER_STRICT)
+		label_own_values(&key, column);
+	else if (IsA(operand.tree, Param) && column->kind != EDB_BY_VALUE &&
+			 !inquiry->stands_for_query)
+		label_buckets(&key, column);
+	else if (!edb_type_is_sortable(key.type.id))
+		refuse(inquiry, expression,
+			   psprintf("Type %s has no order.", format_type_be(key.type.id)),
+			   SUMMARIZE_IT);
+	else
+		label_by_value(inquiry, &key, &operand, selected_positions(cases, key.column));
+	return key;
 }
 
 /* Returns NULL for NULL. */
 char *
 edb_key_text(const EdbDomain *domain, const EdbKey *key, int label)
 {
-	if (key->values == NULL)
+	if (label == key->table.nvalues)
+		return NULL;
+	if (key->buckets != NULL)
 		return edb_bucket_key(&domain->columns[key->column], key->buckets[label]);
-	return key->nulls[label] ? NULL : edb_value_text(&key->type, key->values[label]);
+	return edb_value_text(&key->type, key->table.values[label]);
 }

@@ -5,25 +5,25 @@
 #ifndef EDB_KEYS_H
 #define EDB_KEYS_H
 
-#include "domain/domain.h"
-#include "model/evaluate.h"
+#include "domain/formula.h"
+#include "domain/tabulate.h"
 
-/* Labels are numbered in the order of the key's values, with NULL last. */
 typedef struct EdbKey
 {
 	int column;
-	int nlabels;
-	uint16 *labels; /* for each bucket */
-
-	/* for each label */
-	int *buckets;  /* one that has it */
-	Datum *values; /* NULL if the key is the bucket itself */
-	bool *nulls;
 	EdbType type;
+	EdbTabulation table;
+	int *buckets; /* for each label, if the key is the bucket and has no values */
 } EdbKey;
 
-extern EdbKey edb_group_key(const EdbDomain *domain, EdbExpression expression,
-							const EdbSelection *selection);
+static inline int
+edb_key_labels(const EdbKey *key)
+{
+	return key->table.nvalues + 1;
+}
+
+extern EdbKey edb_group_key(EdbInquiry *inquiry, EdbExpression expression,
+							const EdbCases *cases);
 extern char *edb_key_text(const EdbDomain *domain, const EdbKey *key, int label);
 
 #endif

@@ -13,6 +13,7 @@
 #include "executor/executor.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/builtins.h"
+#include "utils/numeric.h"
 
 #include "domain/measure.h"
 #include "domain/shape.h"
@@ -20,8 +21,20 @@
 /* The expression is run at this many places in an even stretch. */
 #define PLACES 4
 
+/* No number of rows makes a sum of such values overflow. */
+#define MAX_MAGNITUDE 1e280
+
+static int
+decimals_of(Datum number)
+{
+	if (numeric_is_nan(DatumGetNumeric(number)) ||
+		numeric_is_inf(DatumGetNumeric(number)))
+		return 0;
+	return DatumGetInt32(DirectFunctionCall1(numeric_scale, number));
+}
+
 static void
-check_answerable(const EdbDomain *domain, const EdbMeasure *measure)
+check_answerable(EdbInquiry *inquiry, const EdbMeasure *measure)
 {
 	const EdbColumn *column = measure->column;
 	const char *detail = "Only the common values of its column are kept.";
@@ -38,19 +51,43 @@ check_answerable(const EdbDomain *domain, const EdbMeasure *measure)
 			"Its column is kept in buckets, so it must be an order-preserving function of "
 			"that, or a calendar function no finer than the buckets.";
 	}
-	ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-					errmsg("summary \"%s\" cannot add up \"%s\"", domain->summary,
-						   measure->operand.text),
-					errdetail("%s", detail),
-					errhint("Summarize the expression as a column of its own.")));
+	edb_refuse(
+		inquiry,
+		(EdbRefusal){.message = psprintf(
+						 "summary \"%s\" cannot add up \"%s\"", inquiry->domain->summary,
+						 edb_spelling(inquiry->domain, measure->operand.original)),
+					 .detail = detail,
+					 .hint = "Summarize the expression as a column of its own."});
 }
 
-/* Raises an error for an expression that the summary cannot add up. */
-EdbMeasure
-edb_begin_measure(const EdbDomain *domain, EdbExpression expression)
+/* A fraction from inside a range has digits that no row has. */
+static bool
+is_made_up(const EdbMeasure *measure)
 {
-	EdbMeasure measure = {.operand =
-							  edb_bind_operand(domain, expression.text, expression.tree),
+	return measure->column != NULL && measure->column->kind == EDB_BY_RANGE &&
+		   edb_is_fractional(measure->column->type.scale);
+}
+
+static int
+initial_decimals(const EdbMeasure *measure)
+{
+	int32 typmod = exprTypmod(measure->operand.tree);
+
+	if (measure->scale != EDB_SCALE_NUMERIC || !is_made_up(measure))
+		return 0;
+	return typmod < 0
+			   ? -1
+			   : decimals_of(DirectFunctionCall2(numeric,
+												 NumericGetDatum(int64_to_numeric(0)),
+												 Int32GetDatum(typmod)));
+}
+
+/* Refuses an expression that the summary cannot add up. */
+EdbMeasure
+edb_begin_measure(EdbInquiry *inquiry, EdbExpression expression)
+{
+	const EdbDomain *domain = inquiry->domain;
+	EdbMeasure measure = {.operand = edb_bind_operand(inquiry, expression),
 						  .scale = edb_scale_of(exprType(expression.tree))};
 
 	if (measure.scale == EDB_SCALE_NONE || edb_is_time(measure.scale))
@@ -60,7 +97,8 @@ edb_begin_measure(const EdbDomain *domain, EdbExpression expression)
 						errhint("Give an expression whose result is a number.")));
 	if (edb_reads_placeholder(measure.operand.tree))
 		measure.column = &domain->columns[measure.operand.column];
-	check_answerable(domain, &measure);
+	check_answerable(inquiry, &measure);
+	measure.decimals = initial_decimals(&measure);
 	measure.probe = edb_probe(edb_create_probe_context(), measure.operand.tree);
 	return measure;
 }
@@ -73,14 +111,18 @@ edb_end_measure(EdbMeasure *measure)
 
 /* *is_null is first the value's, and then the result's. */
 static double
-result_for(const EdbMeasure *measure, Datum value, bool *is_null)
+result_for(EdbMeasure *measure, Datum value, bool *is_null)
 {
 	Datum result = edb_run_probe(&measure->probe, value, is_null);
 
 	if (*is_null)
 		return 0;
 	if (measure->scale == EDB_SCALE_NUMERIC)
+	{
+		if (!is_made_up(measure))
+			measure->decimals = Max(measure->decimals, decimals_of(result));
 		return DatumGetFloat8(DirectFunctionCall1(numeric_float8_no_overflow, result));
+	}
 	if (measure->scale == EDB_SCALE_FLOAT8)
 		return DatumGetFloat8(result);
 	if (measure->scale == EDB_SCALE_FLOAT4)
@@ -90,7 +132,7 @@ result_for(const EdbMeasure *measure, Datum value, bool *is_null)
 
 /* Sets *is_null if the result is, and else leaves it. */
 static double
-result_at(const EdbMeasure *measure, int64 ordinal, bool *is_null)
+result_at(EdbMeasure *measure, int64 ordinal, bool *is_null)
 {
 	bool result_is_null = false;
 	double result =
@@ -103,7 +145,7 @@ result_at(const EdbMeasure *measure, int64 ordinal, bool *is_null)
 
 /* A place between two possible values stands for some of each. */
 static double
-result_within(const EdbMeasure *measure, EdbSpan span, double share, bool *is_null)
+result_within(EdbMeasure *measure, EdbSpan span, double share, bool *is_null)
 {
 	EdbScale scale = measure->column->type.scale;
 	uint64 stride = measure->column->stride;
@@ -129,12 +171,15 @@ result_within(const EdbMeasure *measure, EdbSpan span, double share, bool *is_nu
 
 /* The average over a span whose mean lies at some share of the way through it */
 static double
-average_over(const EdbMeasure *measure, EdbSpan span, double mean, bool *is_null)
+average_over(EdbMeasure *measure, EdbSpan span, double mean, bool *is_null)
 {
 	double average = 0;
 
 	if (span.first == span.last)
 		return result_at(measure, span.first, is_null);
+	if (measure->probe.state == NULL)
+		return (1 - mean) * edb_ordinal_number(measure->scale, span.first) +
+			   mean * edb_ordinal_number(measure->scale, span.last);
 	for (int i = 0; i < PLACES; i++)
 	{
 		double along = (i + 0.5) / PLACES;
@@ -149,7 +194,7 @@ average_over(const EdbMeasure *measure, EdbSpan span, double mean, bool *is_null
 
 /* What is left of a range that is cut is taken to be even, as it is in counting. */
 static double
-range_average(const EdbMeasure *measure, int r, const EdbSpans *kept, bool *is_null)
+range_average(EdbMeasure *measure, int r, const EdbSpans *kept, bool *is_null)
 {
 	const EdbColumn *column = measure->column;
 	double mean = edb_is_time(column->type.scale)
@@ -187,8 +232,7 @@ range_average(const EdbMeasure *measure, int r, const EdbSpans *kept, bool *is_n
  * that the predicate leaves of the column, or is NULL for all.
  */
 bool
-edb_measure_bucket(const EdbMeasure *measure, int bucket, const EdbSpans *kept,
-				   double *average)
+edb_measure_bucket(EdbMeasure *measure, int bucket, const EdbSpans *kept, double *average)
 {
 	const EdbColumn *column = measure->column;
 	bool is_null = column == NULL || bucket == edb_value_buckets(column);
@@ -204,4 +248,56 @@ edb_measure_bucket(const EdbMeasure *measure, int bucket, const EdbSpans *kept,
 		*average = range_average(measure, bucket, kept, &is_null);
 	MemoryContextSwitchTo(caller);
 	return !is_null;
+}
+
+static void
+weigh_term(EdbMeasure *measure, const EdbCases *cases, int t, EdbWeighed *weighed,
+		   EdbTerm *sum, EdbTerm *rows)
+{
+	int c = measure->operand.column;
+	int nbuckets = edb_column_buckets(measure->column);
+	const EdbTerm *term = &cases->selection.terms[t];
+	EdbRun all = {0, nbuckets - 1, 1};
+	EdbWeights weights = edb_weights_on(term, c)
+							 ? *edb_weights_on(term, c)
+							 : (EdbWeights){.attribute = c, .nruns = 1, .runs = &all};
+	EdbRun *sum_runs = palloc(nbuckets * sizeof(EdbRun));
+	EdbRun *row_runs = palloc(nbuckets * sizeof(EdbRun));
+	int count = 0;
+
+	for (const EdbRun *run = weights.runs; run < weights.runs + weights.nruns; run++)
+	{
+		for (int bucket = run->first; bucket <= run->last; bucket++)
+		{
+			double average;
+
+			if (!edb_measure_bucket(measure, bucket, cases->boxes[t].sets[c], &average))
+			{
+				weighed->has_null = true;
+				continue;
+			}
+			weighed->is_finite &= fabs(average) < MAX_MAGNITUDE;
+			sum_runs[count] = (EdbRun){bucket, bucket, run->weight * average};
+			row_runs[count++] = (EdbRun){bucket, bucket, run->weight};
+		}
+	}
+	*sum = edb_term_with(term, (EdbWeights){c, count, sum_runs, weights.layer});
+	*rows = edb_term_with(term, (EdbWeights){c, count, row_runs, weights.layer});
+}
+
+/* The expression must read a column. */
+EdbWeighed
+edb_weigh_cases(EdbInquiry *inquiry, EdbMeasure *measure, const EdbCases *cases)
+{
+	int nterms = cases->selection.nterms;
+	EdbTerm *sums = palloc(nterms * sizeof(EdbTerm));
+	EdbTerm *rows = palloc(nterms * sizeof(EdbTerm));
+	EdbWeighed weighed = {{nterms, sums}, {nterms, rows}, .is_finite = true};
+	EdbEffort effort = 0;
+
+	if (!edb_spend_effort(&effort, (int64) nterms * edb_column_buckets(measure->column)))
+		edb_refuse_complexity(inquiry);
+	for (int t = 0; t < nterms && inquiry->refusal == NULL; t++)
+		weigh_term(measure, cases, t, &weighed, &sums[t], &rows[t]);
+	return weighed;
 }

@@ -5,8 +5,8 @@
 #ifndef EDB_MEASURE_H
 #define EDB_MEASURE_H
 
-#include "domain/domain.h"
-#include "domain/spans.h"
+#include "domain/formula.h"
+#include "domain/operand.h"
 
 typedef struct EdbMeasure
 {
@@ -14,11 +14,23 @@ typedef struct EdbMeasure
 	const EdbColumn *column; /* NULL if the expression reads none */
 	EdbScale scale;			 /* of its result */
 	EdbProbe probe;
+	int decimals; /* the most that a result has had so far; -1 if there is no telling */
 } EdbMeasure;
 
-extern EdbMeasure edb_begin_measure(const EdbDomain *domain, EdbExpression expression);
-extern bool edb_measure_bucket(const EdbMeasure *measure, int bucket,
-							   const EdbSpans *kept, double *average);
+/* The same cases, with the weights of the expression's column changed */
+typedef struct EdbWeighed
+{
+	EdbSelection sum;  /* times the expression */
+	EdbSelection rows; /* zero where it is NULL */
+	bool has_null;
+	bool is_finite; /* and small enough for its sum to be */
+} EdbWeighed;
+
+extern EdbMeasure edb_begin_measure(EdbInquiry *inquiry, EdbExpression expression);
+extern bool edb_measure_bucket(EdbMeasure *measure, int bucket, const EdbSpans *kept,
+							   double *average);
+extern EdbWeighed edb_weigh_cases(EdbInquiry *inquiry, EdbMeasure *measure,
+								  const EdbCases *cases);
 extern void edb_end_measure(EdbMeasure *measure);
 
 #endif

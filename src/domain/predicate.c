@@ -22,11 +22,12 @@
 
 typedef struct Compiler
 {
+	EdbInquiry *inquiry;
 	const EdbDomain *domain;
 	const char *text;
 	ExprContext *context;
 	EdbEffort effort;
-	EdbAxis *axes; /* for each column; set up when first read */
+	EdbAxis *axes; /* for each column */
 
 	/* for each column, the positions that earlier siblings leave open; NULL for all */
 	EdbSpans *undecided[EDB_MAX_ATTRIBUTES];
@@ -65,9 +66,10 @@ name_lone_values(EdbAxis *axis, const EdbSpans *within, const EdbSpans *set)
 static EdbFormula *
 compile_condition(Compiler *compiler, Node *node, int wanted)
 {
-	EdbOperand operand = edb_bind_operand(compiler->domain, compiler->text, node);
+	EdbOperand operand =
+		edb_bind_operand(compiler->inquiry, (EdbExpression){compiler->text, node});
 	int c = operand.column;
-	EdbCondition condition = {.domain = compiler->domain,
+	EdbCondition condition = {.inquiry = compiler->inquiry,
 							  .context = compiler->context,
 							  .operand = operand,
 							  .effort = &compiler->effort,
@@ -81,8 +83,6 @@ compile_condition(Compiler *compiler, Node *node, int wanted)
 
 		return edb_constant_formula((edb_result_bit(result, is_null) & wanted) != 0);
 	}
-	if (compiler->axes[c].column == NULL)
-		edb_axis_init(&compiler->axes[c], &compiler->domain->columns[c]);
 	condition.axis = &compiler->axes[c];
 	condition.within = undecided_positions(compiler, c);
 	set = edb_solve_condition(&condition);
@@ -161,7 +161,9 @@ compile(Compiler *compiler, Node *node, int wanted)
 		[IS_UNKNOWN] = EDB_UNKNOWN, [IS_NOT_UNKNOWN] = EDB_TRUE | EDB_FALSE};
 
 	check_stack_depth();
-	edb_spend_effort(&compiler->effort, CONDITION_EFFORT);
+	if (!edb_spend_effort(&compiler->effort, CONDITION_EFFORT) ||
+		compiler->inquiry->refusal != NULL)
+		return edb_constant_formula(false);
 
 	/* The result is the same for all rows, but a bad condition is still an error. */
 	if (wanted == 0 || wanted == EDB_ANY_RESULT)
@@ -194,22 +196,75 @@ settle_axes(Compiler *compiler)
 	bool grew = false;
 
 	for (int c = 0; c < compiler->domain->ncolumns; c++)
-	{
-		if (compiler->axes[c].column != NULL)
-			grew |= edb_axis_settle(&compiler->axes[c]);
-	}
+		grew |= edb_axis_settle(&compiler->axes[c]);
 	return grew;
 }
 
-/* Raises an error for anything that the summary cannot answer. */
-EdbCases
-edb_select_rows(const EdbDomain *domain, EdbExpression predicate)
+static void
+refuse_fineness(const Compiler *compiler, int c)
 {
-	Compiler compiler = {.domain = domain,
+	const EdbDomain *domain = compiler->domain;
+	bool has_ranges = domain->columns[c].kind == EDB_BY_RANGE;
+
+	edb_refuse(
+		compiler->inquiry,
+		(EdbRefusal){
+			.message =
+				psprintf("summary \"%s\" cannot answer this condition on column \"%s\"",
+						 domain->summary, domain->names[c]),
+			.detail =
+				has_ranges
+					? EDB_FINER_THAN_BUCKETS
+					: "Only the column's common values are kept, and the condition is mostly about others.",
+			.hint =
+				has_ranges
+					? EDB_NARROW_THE_BUCKETS
+					: "Raise the budget until edb_columns shows the column as exact."});
+}
+
+/* Only what is left of several conditions on a column shows how fine they are. */
+static void
+check_fineness(const Compiler *compiler, const EdbFormula *formula)
+{
+	int c = formula->column;
+	double rows = 0;
+	double guessed_rows = 0;
+	EdbWeights weights;
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, formula->parts)
+		check_fineness(compiler, lfirst(cell));
+	if (formula->kind != EDB_MEMBER || compiler->domain->columns[c].kind == EDB_BY_VALUE)
+		return;
+	weights = edb_axis_weights(&compiler->axes[c], c, formula->set);
+	for (int r = 0; r < weights.nruns; r++)
+	{
+		double kept =
+			edb_run_rows(edb_bucket_rows(compiler->inquiry, c), weights.runs[r]);
+
+		rows += kept;
+		guessed_rows += weights.runs[r].weight < 1 - EDB_NEGLIGIBLE_SHARE ? kept : 0;
+	}
+	if (!edb_may_guess(compiler->inquiry, guessed_rows, rows))
+		refuse_fineness(compiler, c);
+}
+
+/* Refuses anything that the summary cannot answer. */
+EdbCases
+edb_select_rows(EdbInquiry *inquiry, EdbExpression predicate)
+{
+	const EdbDomain *domain = inquiry->domain;
+	Compiler compiler = {.inquiry = inquiry,
+						 .domain = domain,
 						 .text = predicate.text,
 						 .context = edb_create_probe_context(),
-						 .axes = palloc0(domain->ncolumns * sizeof(EdbAxis))};
+						 .axes = palloc(domain->ncolumns * sizeof(EdbAxis))};
 	EdbFormula *formula;
+	EdbCases cases;
+
+	for (int c = 0; c < domain->ncolumns; c++)
+		edb_axis_init(&compiler.axes[c], &domain->columns[c]);
 
 	/* A second round gives positions to the values of a rest that the first came upon. */
 	do
@@ -218,5 +273,11 @@ edb_select_rows(const EdbDomain *domain, EdbExpression predicate)
 		formula = compile(&compiler, predicate.tree, EDB_TRUE);
 	} while (settle_axes(&compiler));
 	FreeExprContext(compiler.context, true);
-	return edb_expand_formula(formula, compiler.axes, domain->ncolumns, &compiler.effort);
+	if (inquiry->stands_for_query)
+		check_fineness(&compiler, formula);
+	cases =
+		edb_expand_formula(formula, compiler.axes, domain->ncolumns, &compiler.effort);
+	if (!edb_spend_effort(&compiler.effort, 0))
+		edb_refuse_complexity(inquiry);
+	return cases;
 }

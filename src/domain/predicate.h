@@ -5,9 +5,8 @@
 #ifndef EDB_PREDICATE_H
 #define EDB_PREDICATE_H
 
-#include "domain/domain.h"
 #include "domain/formula.h"
 
-extern EdbCases edb_select_rows(const EdbDomain *domain, EdbExpression predicate);
+extern EdbCases edb_select_rows(EdbInquiry *inquiry, EdbExpression predicate);
 
 #endif

@@ -202,6 +202,8 @@ keeps_order(const Call *call)
 	if (is_named(call, "<") || is_named(call, "<=") || is_named(call, ">") ||
 		is_named(call, ">="))
 		return is_unbounded_line(call->input_type);
+	if (call->input_type == BOOLOID)
+		return is_named(call, "int4");
 	if (!is_unbounded_line(call->input_type) || !is_unbounded_line(call->result_type))
 		return false;
 	if (is_named(call, "log"))
@@ -248,7 +250,12 @@ call_shape(const Call *call)
 					  .period = call->input.period};
 
 	if (call->input.clock || call->input.time_of_day)
-		shape.period = Max(shape.period, calendar_period(call));
+	{
+		int64 period = calendar_period(call);
+
+		shape.calendar = period > 0 && period >= shape.period;
+		shape.period = Max(shape.period, period);
+	}
 	if (call->input.clock)
 	{
 		shape.clock = shape.monotone && edb_is_time(result_scale);

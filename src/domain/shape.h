@@ -5,7 +5,7 @@
 #ifndef EDB_SHAPE_H
 #define EDB_SHAPE_H
 
-#include "domain/domain.h"
+#include "domain/operand.h"
 
 typedef struct EdbShape
 {
@@ -13,6 +13,8 @@ typedef struct EdbShape
 	bool slips;	   /* but it may step back at a change of the clocks or a month's end */
 	bool clock;	   /* it is the column's time, on some clock */
 	bool time_of_day; /* it rises through each day, and starts again */
+	bool calendar;	  /* it is a field of a clock, and takes over a period to return to a
+						 value */
 	int64 period;	  /* it changes once in this many microseconds; 0 if at any time */
 } EdbShape;
 

@@ -390,10 +390,9 @@ edb_check_summarizable(EdbExpression expression)
 }
 
 char *
-edb_deparse(Relation source, Node *tree)
+edb_deparse(Oid source, Node *tree)
 {
-	List *context =
-		deparse_context_for(RelationGetRelationName(source), RelationGetRelid(source));
+	List *context = deparse_context_for(get_rel_name(source), source);
 
 	return deparse_expression(tree, context, false, true);
 }

@@ -45,7 +45,7 @@ extern List *edb_parse_column_list(EdbSource source, const char *text);
 extern Node *edb_parse_before_rename(Relation source, const char *text,
 									 const char *old_name, const char *new_name);
 extern void edb_check_summarizable(EdbExpression expression);
-extern char *edb_deparse(Relation source, Node *tree);
+extern char *edb_deparse(Oid source, Node *tree);
 extern Bitmapset *edb_columns_read(Node *tree);
 extern int edb_errposition(const char *text, const Node *part);
 

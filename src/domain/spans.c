@@ -128,6 +128,30 @@ edb_spans_overlap(const EdbSpans *set, const EdbSpans *by)
 	return set->has_null && !by->has_null ? EDB_OVERLAP_SOME : EDB_OVERLAP_ALL;
 }
 
+bool
+edb_spans_equal(const EdbSpans *a, const EdbSpans *b)
+{
+	return a->has_null == b->has_null && a->count == b->count &&
+		   (a->count == 0 || memcmp(a->spans, b->spans, a->count * sizeof(EdbSpan)) == 0);
+}
+
+EdbSpans *
+edb_spans_unite(const List *sets)
+{
+	EdbSpans *result = edb_spans_create();
+	ListCell *cell;
+
+	foreach(cell, sets)
+	{
+		const EdbSpans *set = lfirst(cell);
+
+		result->has_null |= set->has_null;
+		for (int i = 0; i < set->count; i++)
+			edb_spans_add(result, set->spans[i].first, set->spans[i].last);
+	}
+	return edb_spans_finish(result);
+}
+
 EdbSpans *
 edb_spans_intersect(const EdbSpans *a, const EdbSpans *b)
 {

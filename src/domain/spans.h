@@ -8,6 +8,8 @@
 #ifndef EDB_SPANS_H
 #define EDB_SPANS_H
 
+#include "nodes/pg_list.h"
+
 #include "domain/scale.h"
 
 typedef struct EdbSpans
@@ -34,6 +36,8 @@ extern bool edb_spans_is_empty(const EdbSpans *set);
 extern bool edb_spans_contain(const EdbSpans *set, int64 position);
 extern int edb_span_reaching(const EdbSpans *set, int64 position);
 extern EdbOverlap edb_spans_overlap(const EdbSpans *set, const EdbSpans *by);
+extern bool edb_spans_equal(const EdbSpans *a, const EdbSpans *b);
+extern EdbSpans *edb_spans_unite(const List *sets);
 extern EdbSpans *edb_spans_intersect(const EdbSpans *a, const EdbSpans *b);
 extern EdbSpans *edb_spans_subtract(const EdbSpans *a, const EdbSpans *b);
 

@@ -44,6 +44,22 @@ struct EdbEvaluator
 	Visit *visits;	 /* for each clique */
 };
 
+/* A copy of a term, with these weights in place of any that it has for their attribute */
+EdbTerm
+edb_term_with(const EdbTerm *term, EdbWeights weights)
+{
+	EdbWeights *all = edb_alloc((size_t) term->nweights + 1, sizeof(EdbWeights));
+	int count = 0;
+
+	for (int w = 0; w < term->nweights; w++)
+	{
+		if (term->weights[w].attribute != weights.attribute)
+			all[count++] = term->weights[w];
+	}
+	all[count++] = weights;
+	return (EdbTerm){count, all};
+}
+
 static void
 init_filter(Filter *filter, const EdbAttribute *attribute)
 {
@@ -443,14 +459,7 @@ one_attribute_rows(const EdbPolynomial *polynomial, const EdbWeights *weights)
 	double total = 0;
 
 	for (int r = 0; r < weights->nruns; r++)
-	{
-		double rows = 0;
-
-		for (int bucket = weights->runs[r].first; bucket <= weights->runs[r].last;
-			 bucket++)
-			rows += bucket_rows[bucket];
-		total += rows * weights->runs[r].weight;
-	}
+		total += edb_run_rows(bucket_rows, weights->runs[r]);
 	return total;
 }
 

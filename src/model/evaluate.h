@@ -23,6 +23,7 @@ typedef struct EdbWeights
 	int attribute;
 	int nruns;
 	const EdbRun *runs;
+	int layer; /* see EdbGroupKey */
 } EdbWeights;
 
 /* A conjunction; each attribute is weighted at most once. */
@@ -50,8 +51,32 @@ typedef struct EdbMarginal
 	double *rows;
 } EdbMarginal;
 
+static inline double
+edb_run_rows(const double *bucket_rows, EdbRun run)
+{
+	double rows = 0;
+
+	for (int bucket = run.first; bucket <= run.last; bucket++)
+		rows += bucket_rows[bucket];
+	return rows * run.weight;
+}
+
+/* Returns NULL if the term keeps all of the attribute's buckets. */
+static inline const EdbWeights *
+edb_weights_on(const EdbTerm *term, int attribute)
+{
+	for (int w = 0; w < term->nweights; w++)
+	{
+		if (term->weights[w].attribute == attribute)
+			return &term->weights[w];
+	}
+	return NULL;
+}
+
 /* Holds all the memory that an evaluation needs, so that it allocates none. */
 typedef struct EdbEvaluator EdbEvaluator;
+
+extern EdbTerm edb_term_with(const EdbTerm *term, EdbWeights weights);
 
 extern EdbEvaluator *edb_evaluator_create(const EdbPolynomial *polynomial);
 extern const EdbPolynomial *edb_evaluator_polynomial(const EdbEvaluator *evaluator);

@@ -9,6 +9,8 @@
  */
 #include "model/group.h"
 
+#include <string.h>
+
 /* So that rounding errors do not decide whether a group reaches min_rows */
 #define ROUNDING_ALLOWANCE (1 - 1e-12)
 
@@ -27,23 +29,49 @@ typedef struct Walk
 	const EdbGroupQuery *query;
 	int nblocks;
 	Block *blocks;
+	uint16_t **group_labels[EDB_MAX_ATTRIBUTES]; /* for each key, layer and group */
 	int labels[EDB_MAX_ATTRIBUTES]; /* for each key of the blocks that are fixed */
+	double left_out;
 } Walk;
+
+/* Returns false if a group has buckets with different labels. */
+static bool
+label_groups(const EdbGrouping *grouping, const uint16_t *labels, int nbuckets,
+			 uint16_t *group_labels)
+{
+	memset(group_labels, 0xFF, grouping->ngroups * sizeof(uint16_t));
+	for (int bucket = 0; bucket < nbuckets; bucket++)
+	{
+		uint16_t *label = &group_labels[grouping->group_of[bucket]];
+
+		if (*label == EDB_NO_LABEL)
+			*label = labels[bucket];
+		else if (*label != labels[bucket] && labels[bucket] != EDB_NO_LABEL)
+			return false;
+	}
+	return true;
+}
 
 /* The grouping with the fewest groups that tells a key's label */
 static int
 coarsest_grouping(const EdbAttribute *attribute, const EdbGroupKey *key)
 {
+	uint16_t *scratch = edb_alloc(attribute->nbuckets, sizeof(uint16_t));
 	int best = attribute->finest;
 
 	for (int g = 1; g < attribute->ngroupings; g++)
 	{
 		const EdbGrouping *grouping = &attribute->groupings[g];
+		bool tells = grouping->ngroups > 0 &&
+					 grouping->ngroups < attribute->groupings[best].ngroups;
 
-		if (grouping->ngroups < attribute->groupings[best].ngroups &&
-			edb_grouping_determines(grouping, key->labels, attribute->nbuckets))
+		for (int layer = 0; layer < key->nlayers && tells; layer++)
+			tells =
+				label_groups(grouping, key->labels[layer], attribute->nbuckets, scratch);
+		if (tells)
 			best = g;
 	}
+	edb_free(scratch);
 	return best;
 }
 
@@ -87,6 +115,24 @@ try_to_add_key(const Walk *walk, Block *block, EdbScope *scope, int k, int group
 	return true;
 }
 
+static void
+label_clique_groups(Walk *walk, int k, int clique)
+{
+	const EdbGroupKey *key = &walk->query->keys[k];
+	const EdbAttribute *attribute = &walk->polynomial->schema.attributes[key->attribute];
+	const EdbGrouping *grouping =
+		&attribute->groupings[walk->polynomial->tree.cliques[clique]
+								  .scope.grouping[key->attribute]];
+
+	walk->group_labels[k] = edb_alloc(key->nlayers, sizeof(uint16_t *));
+	for (int layer = 0; layer < key->nlayers; layer++)
+	{
+		walk->group_labels[k][layer] = edb_alloc(grouping->ngroups, sizeof(uint16_t));
+		label_groups(grouping, key->labels[layer], attribute->nbuckets,
+					 walk->group_labels[k][layer]);
+	}
+}
+
 /* Keys with few labels go first, since each of their groups costs an evaluation. */
 static void
 form_blocks(Walk *walk)
@@ -109,65 +155,104 @@ form_blocks(Walk *walk)
 			b++;
 		walk->nblocks = EDB_MAX(walk->nblocks, b + 1);
 	}
+	for (const Block *block = walk->blocks; block < walk->blocks + walk->nblocks; block++)
+	{
+		for (int i = 0; i < block->nkeys; i++)
+			label_clique_groups(walk, block->keys[i], block->clique);
+	}
 	edb_free(scopes);
+}
+
+static int
+layer_of(const EdbTerm *term, int attribute)
+{
+	const EdbWeights *weights = edb_weights_on(term, attribute);
+
+	return weights ? weights->layer : 0;
 }
 
 /* Adds one key's label to the tally key of each cell of a marginal. */
 static void
-add_labels(const Walk *walk, const Block *block, int position,
+add_labels(const Walk *walk, const Block *block, int position, const EdbTerm *term,
 		   const EdbMarginal *marginal, uint64_t *tally_keys)
 {
-	const EdbPolynomial *polynomial = walk->polynomial;
-	const EdbFactor *factor = &polynomial->factors[block->clique];
-	const EdbGroupKey *key = &walk->query->keys[block->keys[position]];
-	int grouping = polynomial->tree.cliques[block->clique].scope.grouping[key->attribute];
-	const uint16_t *first_bucket =
-		polynomial->schema.attributes[key->attribute].groupings[grouping].first_bucket;
-	int field = edb_find_field(&factor->separator, key->attribute);
+	const EdbFactor *factor = &walk->polynomial->factors[block->clique];
+	int attribute = walk->query->keys[block->keys[position]].attribute;
+	const uint16_t *labels =
+		walk->group_labels[block->keys[position]][layer_of(term, attribute)];
+	int field = edb_find_field(&factor->separator, attribute);
 	uint32_t cell = 0;
 
 	for (uint32_t i = 0; i < marginal->ncontexts; i++)
 	{
 		for (; cell < marginal->ends[i]; cell++)
 		{
-			int group = key->attribute == factor->attribute
+			int group = attribute == factor->attribute
 							? factor->groups[marginal->cells[cell]]
 							: factor->coordinates[field][marginal->contexts[i]];
 
-			tally_keys[cell] |= (uint64_t) key->labels[first_bucket[group]]
-								<< block->fields[position].shift;
+			tally_keys[cell] |= (uint64_t) labels[group] << block->fields[position].shift;
 		}
 	}
 }
 
-/* Adds a term's rows to a block's groups; returns whether it has any. */
+/* The 1D statistics need no pass, and are exact whatever a solver's tolerance. */
+static void
+tally_buckets(const Walk *walk, const EdbTerm *term, EdbTally *groups)
+{
+	const EdbGroupKey *key = walk->query->keys;
+	const double *bucket_rows = walk->polynomial->bucket_rows[key->attribute];
+	EdbRun all = {0, walk->polynomial->schema.attributes[key->attribute].nbuckets - 1, 1};
+	EdbWeights weights =
+		term->nweights > 0 ? term->weights[0] : (EdbWeights){.nruns = 1, .runs = &all};
+	const uint16_t *labels = key->labels[weights.layer];
+
+	for (const EdbRun *run = weights.runs; run < weights.runs + weights.nruns; run++)
+	{
+		for (int bucket = run->first; bucket <= run->last; bucket++)
+		{
+			if (run->weight * bucket_rows[bucket] != 0)
+				edb_tally_add(groups, labels[bucket], run->weight * bucket_rows[bucket]);
+		}
+	}
+}
+
+/* Adds a term's rows to a block's groups; returns false if it has none. */
 static bool
 tally_term(const Walk *walk, int depth, const EdbTerm *term, EdbTally *groups)
 {
+	const EdbGroupQuery *query = walk->query;
 	const Block *block = &walk->blocks[depth];
 	const EdbMarginal *marginal;
 	uint64_t *tally_keys;
 	bool has_rows = false;
 
 	edb_check_interrupts();
+	if (query->nkeys == 1 &&
+		term->nweights == (edb_weights_on(term, query->keys->attribute) != NULL))
+	{
+		tally_buckets(walk, term, groups);
+		return true;
+	}
 	edb_apply_term(walk->evaluator, term);
 	for (const Block *fixed = walk->blocks; fixed < block; fixed++)
 	{
 		for (int i = 0; i < fixed->nkeys; i++)
 		{
-			const EdbGroupKey *key = &walk->query->keys[fixed->keys[i]];
+			const EdbGroupKey *key = &query->keys[fixed->keys[i]];
 
-			edb_keep_label(walk->evaluator, key->attribute, key->labels,
+			edb_keep_label(walk->evaluator, key->attribute,
+						   key->labels[layer_of(term, key->attribute)],
 						   walk->labels[fixed->keys[i]]);
 		}
 	}
 	marginal = edb_marginal(walk->evaluator, block->clique);
 	tally_keys = edb_alloc0(marginal->ncells, sizeof(uint64_t));
 	for (int i = 0; i < block->nkeys; i++)
-		add_labels(walk, block, i, marginal, tally_keys);
+		add_labels(walk, block, i, term, marginal, tally_keys);
 	for (uint32_t cell = 0; cell < marginal->ncells; cell++)
 	{
-		if (marginal->rows[cell] > 0)
+		if (marginal->rows[cell] != 0)
 		{
 			edb_tally_add(groups, tally_keys[cell], marginal->rows[cell]);
 			has_rows = true;
@@ -177,8 +262,36 @@ tally_term(const Walk *walk, int depth, const EdbTerm *term, EdbTally *groups)
 	return has_rows;
 }
 
+/* For each group of the last block, its total for each selection */
+static double *
+total_groups(const Walk *walk, const EdbTally *groups)
+{
+	const EdbGroupQuery *query = walk->query;
+	size_t width = query->nselections;
+	double *totals = edb_alloc0(groups->ncells, width * sizeof(double));
+
+	for (uint32_t g = 0; g < groups->ncells; g++)
+		totals[g * width] = groups->rows[g];
+	for (size_t s = 1; s < width; s++)
+	{
+		EdbTally *own = edb_tally_create(groups->ncells);
+
+		for (int t = 0; t < query->selections[s].nterms; t++)
+			tally_term(walk, walk->nblocks - 1, &query->selections[s].terms[t], own);
+		for (uint32_t cell = 0; cell < own->ncells; cell++)
+		{
+			uint32_t g = *edb_tally_slot(groups, own->keys[cell]);
+
+			if (g != EDB_NO_CELL)
+				totals[g * width + s] = own->rows[cell];
+		}
+		edb_tally_free(own);
+	}
+	return totals;
+}
+
 /* Recurses once for each block, so at most EDB_MAX_ATTRIBUTES deep. */
-static bool
+static EdbGroupOutcome
 walk_block(Walk *walk, int depth, const EdbSelection *selection)
 {
 	const EdbGroupQuery *query = walk->query;
@@ -186,37 +299,62 @@ walk_block(Walk *walk, int depth, const EdbSelection *selection)
 	EdbTally *groups = edb_tally_create(0);
 	EdbTerm *live_terms = edb_alloc(selection->nterms, sizeof(EdbTerm));
 	EdbSelection live = {0, live_terms};
-	bool going = true;
+	EdbGroupOutcome outcome = EDB_GROUPS_COMPLETE;
+	double *totals;
 
 	for (int t = 0; t < selection->nterms; t++)
 	{
 		if (tally_term(walk, depth, &selection->terms[t], groups))
 			live_terms[live.nterms++] = selection->terms[t];
 	}
-	for (uint32_t g = 0; g < groups->ncells && going; g++)
+	totals = depth + 1 == walk->nblocks ? total_groups(walk, groups) : NULL;
+	for (uint32_t g = 0; g < groups->ncells && outcome == EDB_GROUPS_COMPLETE; g++)
 	{
 		if (groups->rows[g] < query->min_rows * ROUNDING_ALLOWANCE)
+		{
+			walk->left_out += groups->rows[g];
+			if (walk->left_out > query->max_left_out)
+				outcome = EDB_GROUPS_TOO_THIN;
 			continue;
+		}
 		for (int i = 0; i < block->nkeys; i++)
 			walk->labels[block->keys[i]] =
 				edb_field_group(&block->fields[i], groups->keys[g]);
-		if (depth + 1 < walk->nblocks)
-			going = walk_block(walk, depth + 1, &live);
-		else
-			going = query->sink(query->sink_state, walk->labels, groups->rows[g]);
+		if (totals == NULL)
+			outcome = walk_block(walk, depth + 1, &live);
+		else if (!query->sink(query->sink_state, walk->labels,
+							  totals + (size_t) g * query->nselections))
+			outcome = EDB_GROUPS_STOPPED;
 	}
+	edb_free(totals);
 	edb_free(live_terms);
 	edb_tally_free(groups);
-	return going;
+	return outcome;
 }
 
-bool
+static EdbGroupOutcome
+total_all(EdbEvaluator *evaluator, const EdbGroupQuery *query)
+{
+	double *totals = edb_alloc(query->nselections, sizeof(double));
+
+	for (int s = 0; s < query->nselections; s++)
+		totals[s] = edb_expected_rows(evaluator, &query->selections[s]);
+	if (totals[0] <= 0 || totals[0] < query->min_rows * ROUNDING_ALLOWANCE)
+		return totals[0] > query->max_left_out ? EDB_GROUPS_TOO_THIN
+											   : EDB_GROUPS_COMPLETE;
+	return query->sink(query->sink_state, NULL, totals) ? EDB_GROUPS_COMPLETE
+														: EDB_GROUPS_STOPPED;
+}
+
+EdbGroupOutcome
 edb_group_rows(EdbEvaluator *evaluator, const EdbGroupQuery *query)
 {
 	Walk walk = {.evaluator = evaluator,
 				 .polynomial = edb_evaluator_polynomial(evaluator),
 				 .query = query};
 
+	if (query->nkeys == 0)
+		return total_all(evaluator, query);
 	form_blocks(&walk);
-	return walk_block(&walk, 0, query->selection);
+	return walk_block(&walk, 0, query->selections);
 }

@@ -7,28 +7,47 @@
 
 #include "model/evaluate.h"
 
-/* Buckets with the same label are one group. */
+/* For a bucket to which no term gives any weight */
+#define EDB_NO_LABEL UINT16_MAX
+
+/*
+ * Buckets with the same label are one group.  Where a bucket is shared among
+ * groups, each part of it is in another layer, and so in another term.
+ */
 typedef struct EdbGroupKey
 {
 	int attribute;
 	int nlabels;
-	const uint16_t *labels; /* for each bucket */
+	int nlayers;
+	const uint16_t *const *labels; /* for each layer and bucket */
 } EdbGroupKey;
 
-/* Gets a label for each key, and returns false to stop. */
-typedef bool (*EdbGroupSink)(void *state, const int *labels, double rows);
+/* Gets a label for each key and a total for each selection; returns false to stop. */
+typedef bool (*EdbGroupSink)(void *state, const int *labels, const double *totals);
 
 typedef struct EdbGroupQuery
 {
-	int nkeys; /* at least one, all on different attributes */
+	int nkeys; /* all on different attributes */
 	const EdbGroupKey *keys;
-	const EdbSelection *selection; /* with no negative weight */
-	double min_rows;			   /* smaller groups, and empty ones, are left out */
+
+	/* The first has no negative weight, and its rows decide which groups there are. */
+	int nselections;
+	const EdbSelection *selections;
+
+	double min_rows;	 /* smaller groups, and empty ones, are left out */
+	double max_left_out; /* the rows that those may have between them */
 	EdbGroupSink sink;
 	void *sink_state;
 } EdbGroupQuery;
 
-/* Returns false if the sink stopped it. */
-extern bool edb_group_rows(EdbEvaluator *evaluator, const EdbGroupQuery *query);
+typedef enum EdbGroupOutcome
+{
+	EDB_GROUPS_COMPLETE,
+	EDB_GROUPS_STOPPED, /* by the sink */
+	EDB_GROUPS_TOO_THIN /* max_left_out was passed */
+} EdbGroupOutcome;
+
+extern EdbGroupOutcome edb_group_rows(EdbEvaluator *evaluator,
+									  const EdbGroupQuery *query);
 
 #endif

@@ -1,9 +1,6 @@
 /*
  * group_by.c
  *	  edb_group_by.
- *
- * The model takes one key for each column, so keys on the same column are
- * first joined into one.
  */
 #include "postgres.h"
 
@@ -15,161 +12,117 @@
 #include "utils/memutils.h"
 
 #include "arrays.h"
-#include "domain/keys.h"
-#include "model/group.h"
 #include "query/question.h"
 #include "settings.h"
 
 #define MAX_KEYS 128
 
-typedef struct FoundGroup
-{
-	double rows;
-	uint16 labels[FLEXIBLE_ARRAY_MEMBER]; /* for each of the user's keys */
-} FoundGroup;
-
-typedef struct Grouper
+typedef struct Listing
 {
 	const EdbDomain *domain;
-	int nkeys;
-	EdbKey keys[MAX_KEYS];
-	int joined_of[MAX_KEYS]; /* for each key, the model's key that it is part of */
-	char **texts[MAX_KEYS];	 /* for each key and label, once it has been needed */
-
-	int njoined;
-	EdbGroupKey joined[EDB_MAX_ATTRIBUTES];
-	EdbGrouping groupings[EDB_MAX_ATTRIBUTES]; /* the labels of each of those */
-
-	Size group_size;
-	Size ngroups;
-	Size capacity;
-	char *groups;
-} Grouper;
+	const EdbKeys *keys;
+	EdbGroups groups;
+} Listing;
 
 PG_FUNCTION_INFO_V1(edb_group_by);
 
-static void
-add_key(Grouper *grouper, EdbKey key)
+static Listing
+list_groups(EdbQuestion *question, double min_rows)
 {
-	int nbuckets = edb_column_buckets(&grouper->domain->columns[key.column]);
-	int *labels = palloc(nbuckets * sizeof(int));
-	EdbTally *pairs = edb_tally_create(0);
-	EdbGrouping *grouping;
-	int j = 0;
+	EdbInquiry *inquiry = &question->inquiry;
+	EdbKeys *keys = edb_layered_keys(inquiry, question->expressions,
+									 question->nexpressions, &question->cases);
+	EdbCases cases = edb_split_by_layers(inquiry, keys, question->cases);
+	EdbGroupRequest request = {.keys = keys,
+							   .nselections = 1,
+							   .selections = &cases.selection,
+							   .min_rows = min_rows,
+							   .max_left_out = INFINITY,
+							   .max_groups = edb_max_groups};
+	Listing listing = {.domain = inquiry->domain, .keys = keys};
+	List *all = NIL;
 
-	while (j < grouper->njoined && grouper->joined[j].attribute != key.column)
-		j++;
-	grouper->njoined = Max(grouper->njoined, j + 1);
-	grouping = &grouper->groupings[j];
-	for (int bucket = 0; bucket < nbuckets; bucket++)
-	{
-		uint64 earlier = grouping->group_of ? grouping->group_of[bucket] : 0;
-
-		labels[bucket] =
-			(int) edb_tally_add(pairs, earlier << 16 | key.labels[bucket], 0);
-	}
-	edb_grouping_init(grouping, labels, nbuckets);
-	grouper->joined[j] = (EdbGroupKey){key.column, grouping->ngroups, grouping->group_of};
-
-	grouper->texts[grouper->nkeys] = palloc0(key.nlabels * sizeof(char *));
-	grouper->joined_of[grouper->nkeys] = j;
-	grouper->keys[grouper->nkeys++] = key;
-	edb_tally_free(pairs);
-	pfree(labels);
-}
-
-static FoundGroup *
-group_at(const Grouper *grouper, Size number)
-{
-	return (FoundGroup *) (grouper->groups + number * grouper->group_size);
-}
-
-static bool
-collect_group(void *state, const int *labels, double rows)
-{
-	Grouper *grouper = state;
-	FoundGroup *group;
-
-	if (grouper->ngroups == (Size) edb_max_groups)
-		return false;
-	if (grouper->ngroups == grouper->capacity)
-	{
-		grouper->capacity = 2 * grouper->capacity + 64;
-		grouper->groups =
-			edb_realloc(grouper->groups, grouper->capacity, grouper->group_size);
-	}
-	group = group_at(grouper, grouper->ngroups++);
-	group->rows = rows;
-	for (int k = 0; k < grouper->nkeys; k++)
-	{
-		int j = grouper->joined_of[k];
-
-		group->labels[k] =
-			grouper->keys[k].labels[grouper->groupings[j].first_bucket[labels[j]]];
-	}
-	return true;
-}
-
-static void
-find_groups(Grouper *grouper, const EdbQuestion *question, double min_rows)
-{
-	EdbGroupQuery query = {grouper->njoined, grouper->joined, &question->cases.selection,
-						   min_rows,		 collect_group,	  grouper};
-
-	grouper->group_size =
-		MAXALIGN(offsetof(FoundGroup, labels) + grouper->nkeys * sizeof(uint16));
-	if (!edb_group_rows(question->summary->evaluator, &query))
+	edb_raise_refusal(inquiry->refusal);
+	for (int k = 0; k < keys->count; k++)
+		all = lappend_int(all, k);
+	request.chosen = all;
+	listing.groups = edb_find_groups(inquiry, &request);
+	if (listing.groups.outcome != EDB_GROUPS_COMPLETE)
 		ereport(
 			ERROR,
 			(errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 			 errmsg("summary \"%s\" would return more than %d groups",
-					grouper->domain->summary, edb_max_groups),
+					inquiry->domain->summary, edb_max_groups),
 			 errhint("Use fewer keys, or raise min_estimate or entropydb.max_groups.")));
+	return listing;
+}
+
+static const uint16 *
+labels_of(const Listing *listing, Size group)
+{
+	return listing->groups.labels + group * listing->keys->count;
 }
 
 static int
-compare_groups(const void *left, const void *right, void *nkeys)
+compare_groups(const void *left, const void *right, void *listing)
 {
-	const FoundGroup *a = left;
-	const FoundGroup *b = right;
+	const uint16 *a = labels_of(listing, *(const int *) left);
+	const uint16 *b = labels_of(listing, *(const int *) right);
 
-	for (int k = 0; k < *(int *) nkeys; k++)
+	for (int k = 0; k < ((Listing *) listing)->keys->count; k++)
 	{
-		if (a->labels[k] != b->labels[k])
-			return a->labels[k] - b->labels[k];
+		if (a[k] != b[k])
+			return a[k] - b[k];
 	}
 	return 0;
 }
 
+static int *
+order_groups(Listing *listing)
+{
+	int *order = edb_alloc(listing->groups.count, sizeof(int));
+
+	for (Size g = 0; g < listing->groups.count; g++)
+		order[g] = (int) g;
+	qsort_interruptible(order, listing->groups.count, sizeof(int), compare_groups,
+						listing);
+	return order;
+}
+
 static void
-return_groups(Grouper *grouper, ReturnSetInfo *result)
+return_groups(Listing *listing, ReturnSetInfo *result)
 {
 	MemoryContext row_context = AllocSetContextCreate(
 		CurrentMemoryContext, "entropydb group", ALLOCSET_SMALL_SIZES);
+	const EdbKeys *keys = listing->keys;
+	const int *order = order_groups(listing);
+	char **known_texts[MAX_KEYS]; /* for each key and label, once it has been needed */
 	List *texts = NIL;
 
-	for (Size g = 0; g < grouper->ngroups; g++)
+	for (int k = 0; k < keys->count; k++)
 	{
-		const FoundGroup *group = group_at(grouper, g);
+		known_texts[k] = palloc0(edb_key_labels(&keys->keys[k]) * sizeof(char *));
+		texts = lappend(texts, NULL);
+	}
+	for (Size i = 0; i < listing->groups.count; i++)
+	{
+		const uint16 *labels = labels_of(listing, order[i]);
 		Datum values[2];
 		bool nulls[2] = {false, false};
 		MemoryContext caller;
 
 		CHECK_FOR_INTERRUPTS();
-		for (int k = 0; k < grouper->nkeys; k++)
+		for (int k = 0; k < keys->count; k++)
 		{
-			char **text = &grouper->texts[k][group->labels[k]];
+			char **text = &known_texts[k][labels[k]];
 
 			if (*text == NULL)
-				*text =
-					edb_key_text(grouper->domain, &grouper->keys[k], group->labels[k]);
-			if (g == 0)
-				texts = lappend(texts, NULL);
+				*text = edb_key_text(listing->domain, &keys->keys[k], labels[k]);
 			lfirst(list_nth_cell(texts, k)) = *text;
 		}
 		caller = MemoryContextSwitchTo(row_context);
 		values[0] = edb_text_array(texts);
-		values[1] = Float8GetDatum(edb_tidy_rows(group->rows));
+		values[1] = Float8GetDatum(edb_tidy_rows(listing->groups.totals[order[i]]));
 		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
 		MemoryContextSwitchTo(caller);
 		MemoryContextReset(row_context);
@@ -182,8 +135,8 @@ edb_group_by(PG_FUNCTION_ARGS)
 {
 	List *columns = edb_text_list(PG_GETARG_DATUM(1), "group_by");
 	double min_rows = PG_GETARG_FLOAT8(3);
-	Grouper *grouper = palloc0(sizeof(Grouper));
 	EdbQuestion question;
+	Listing listing;
 
 	if (columns == NIL || list_length(columns) > MAX_KEYS)
 		ereport(ERROR,
@@ -196,15 +149,8 @@ edb_group_by(PG_FUNCTION_ARGS)
 						errhint("With 0, every group that may have rows is returned.")));
 	question = edb_pose_question(TextDatumGetCString(PG_GETARG_DATUM(0)),
 								 TextDatumGetCString(PG_GETARG_DATUM(2)), NULL, columns);
-	grouper->domain = &question.summary->domain;
-	for (int k = 0; k < question.nexpressions; k++)
-		add_key(grouper, edb_group_key(grouper->domain, question.expressions[k],
-									   &question.cases.selection));
-	find_groups(grouper, &question, min_rows);
-	if (grouper->ngroups > 1)
-		qsort_interruptible(grouper->groups, grouper->ngroups, grouper->group_size,
-							compare_groups, &grouper->nkeys);
+	listing = list_groups(&question, min_rows);
 	InitMaterializedSRF(fcinfo, 0);
-	return_groups(grouper, (ReturnSetInfo *) fcinfo->resultinfo);
+	return_groups(&listing, (ReturnSetInfo *) fcinfo->resultinfo);
 	return (Datum) 0;
 }

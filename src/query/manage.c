@@ -7,6 +7,7 @@
 #include "access/relation.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_type.h"
+#include "commands/dbcommands.h"
 #include "miscadmin.h"
 #include "tcop/utility.h"
 #include "utils/array.h"
@@ -19,6 +20,7 @@
 #include "build/build.h"
 #include "build/definition.h"
 #include "catalog/rights.h"
+#include "settings.h"
 
 enum
 {
@@ -140,6 +142,24 @@ claim_name(const char *name)
 						 "drop_summary().")));
 }
 
+/* Where the library is not loaded, SET takes the setting without a word and does nothing.
+ */
+static void
+hint_at_preloading(void)
+{
+	static bool has_hinted = false;
+
+	if (!has_hinted && !edb_is_preloaded())
+		ereport(
+			NOTICE,
+			(errmsg(
+				 "entropydb is not preloaded, so entropydb.approximate will have no effect in new connections"),
+			 errhint(
+				 "As a superuser, run: ALTER DATABASE %s SET session_preload_libraries = 'entropydb';",
+				 quote_identifier(get_database_name(MyDatabaseId)))));
+	has_hinted = true;
+}
+
 Datum
 edb_create_summary(PG_FUNCTION_ARGS)
 {
@@ -179,6 +199,7 @@ edb_create_summary(PG_FUNCTION_ARGS)
 			(errmsg("columns left out of summary \"%s\": %s", record.name,
 					omissions->data),
 			 errhint("Choose columns or expressions with the \"columns\" argument.")));
+	hint_at_preloading();
 	PG_RETURN_TEXT_P(cstring_to_text(record.name));
 }
 

@@ -4,14 +4,9 @@
  */
 #include "postgres.h"
 
-#include <math.h>
-
 #include "catalog/rights.h"
 #include "domain/predicate.h"
 #include "query/question.h"
-
-/* Far above the rounding error of an evaluation, and far below any real fraction */
-#define NOISE 1e-12
 
 /*
  * Opens a summary, and parses a predicate and further columns or expressions.
@@ -39,13 +34,9 @@ edb_pose_question(const char *summary, const char *predicate,
 	}
 	edb_close_source(source);
 	edb_check_may_read(summary, domain->source, domain->owner, read);
-	question.cases = edb_select_rows(domain, where);
+	question.inquiry =
+		(EdbInquiry){.domain = domain, .evaluator = question.summary->evaluator};
+	question.cases = edb_select_rows(&question.inquiry, where);
+	edb_raise_refusal(question.inquiry.refusal);
 	return question;
-}
-
-/* Makes 2.9999999999999996 the 3 that it stands for. */
-double
-edb_tidy_rows(double rows)
-{
-	return fabs(rows - rint(rows)) <= NOISE * rows ? rint(rows) : rows;
 }

@@ -6,11 +6,12 @@
 #define EDB_QUESTION_H
 
 #include "catalog/cache.h"
-#include "domain/formula.h"
+#include "domain/groups.h"
 
 typedef struct EdbQuestion
 {
 	const EdbSummary *summary;
+	EdbInquiry inquiry;
 	EdbCases cases;
 	int nexpressions;
 	EdbExpression *expressions; /* such as group keys */
@@ -18,6 +19,5 @@ typedef struct EdbQuestion
 
 extern EdbQuestion edb_pose_question(const char *summary, const char *predicate,
 									 const EdbArguments *arguments, const List *columns);
-extern double edb_tidy_rows(double rows);
 
 #endif

@@ -69,9 +69,9 @@ begin_listing(const char *name)
 		if (edb_may_read(summary->domain.source, summary->domain.owner,
 						 edb_columns_read(tree)))
 			listing->readable |= edb_attribute_bit(c);
-		listing->operands[c] = IsA(tree, Var)
-								   ? quote_identifier(summary->domain.names[c])
-								   : psprintf("(%s)", edb_deparse(source.relation, tree));
+		listing->operands[c] =
+			IsA(tree, Var) ? quote_identifier(summary->domain.names[c])
+						   : psprintf("(%s)", edb_deparse(summary->domain.source, tree));
 	}
 	edb_unpin(guc_level);
 	edb_close_source(source);

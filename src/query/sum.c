@@ -31,8 +31,8 @@ count_buckets(const EdbSummary *summary, const EdbTerm *term, int column, double
 		(term->nweights == 1 && term->weights[0].attribute == column))
 	{
 		EdbRun all = {0, polynomial->schema.attributes[column].nbuckets - 1, 1};
-		EdbWeights weights =
-			term->nweights > 0 ? term->weights[0] : (EdbWeights){column, 1, &all};
+		EdbWeights weights = term->nweights > 0 ? term->weights[0]
+												: (EdbWeights){.nruns = 1, .runs = &all};
 
 		/* The 1D statistics are exact, whatever a solver's tolerance. */
 		for (const EdbRun *run = weights.runs; run < weights.runs + weights.nruns; run++)
@@ -50,8 +50,7 @@ count_buckets(const EdbSummary *summary, const EdbTerm *term, int column, double
 
 /* As in SQL, the expression is not run for rows that the predicate leaves out. */
 static void
-add_rows(Total *total, const EdbMeasure *measure, int bucket, const EdbSpans *kept,
-		 double rows)
+add_rows(Total *total, EdbMeasure *measure, int bucket, const EdbSpans *kept, double rows)
 {
 	double average;
 
@@ -63,7 +62,7 @@ add_rows(Total *total, const EdbMeasure *measure, int bucket, const EdbSpans *ke
 }
 
 static void
-add_terms(Total *total, const EdbQuestion *question, const EdbMeasure *measure)
+add_terms(Total *total, const EdbQuestion *question, EdbMeasure *measure)
 {
 	int c = measure->operand.column;
 	int nbuckets = edb_column_buckets(measure->column);
@@ -86,10 +85,10 @@ add_up(FunctionCallInfo fcinfo)
 	EdbQuestion question = edb_pose_question(
 		TextDatumGetCString(PG_GETARG_DATUM(0)), TextDatumGetCString(PG_GETARG_DATUM(2)),
 		NULL, list_make1(TextDatumGetCString(PG_GETARG_DATUM(1))));
-	EdbMeasure measure =
-		edb_begin_measure(&question.summary->domain, question.expressions[0]);
+	EdbMeasure measure = edb_begin_measure(&question.inquiry, question.expressions[0]);
 	Total total = {0};
 
+	edb_raise_refusal(question.inquiry.refusal);
 	if (measure.column != NULL)
 		add_terms(&total, &question, &measure);
 	else

@@ -38,7 +38,7 @@ SELECT ok(bool_and(estimate >= before), 'a wider range never has fewer rows')
 FROM (SELECT estimate, lag(estimate) OVER (ORDER BY x) AS before
       FROM generate_series(-10, 700, 3) x, edb_estimate('even', 'f <= $1 AND holey > 55', x) estimate) steps;
 SELECT cannot_answer('even', 'n % 2 = 0', 'n * n < 100', 'abs(n - 50) < 5', 'sin(f) > 0', $$n::text LIKE '1%'$$,
-                     '100 / (n + 1) = 3', 'n < tens', 'false AND n % 2 = 0', 'true OR n % 2 = 0');
+                     '100 / (n + 1) = 3', 'n < tens', 'false AND n < tens', 'true OR n < tens');
 
 SELECT throws_ok(format($$SELECT edb_estimate('even', %L)$$,
                         string_agg(format('(n < %s OR f > %s OR holey > %s)', 7 * i, i, 3 * i), ' AND ')),

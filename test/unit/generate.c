@@ -359,7 +359,7 @@ as_runs(int attribute, const double *weights, int nbuckets)
 		if (weights[first] != 0 || one_in(4))
 			runs[nruns++] = (EdbRun){first, last, weights[first]};
 	}
-	return (EdbWeights){attribute, nruns, edb_realloc(runs, nruns, sizeof(EdbRun))};
+	return (EdbWeights){attribute, nruns, edb_realloc(runs, nruns, sizeof(EdbRun)), 0};
 }
 
 /* Of attribute "divided", unless that is -1, it keeps only buckets with this owner. */
@@ -410,4 +410,15 @@ random_selection(const EdbSchema *schema, WeightRange range)
 		terms[t] =
 			random_term_within(schema, range, nterms > 1 ? divided : -1, owners, t);
 	return (EdbSelection){nterms, terms};
+}
+
+/* Each bucket is a group of its own. */
+EdbGroupKey
+bucket_key(const EdbSchema *schema, int a)
+{
+	const EdbAttribute *attribute = &schema->attributes[a];
+	const uint16_t **labels = edb_alloc(1, sizeof(uint16_t *));
+
+	labels[0] = attribute->groupings[attribute->finest].group_of;
+	return (EdbGroupKey){a, attribute->nbuckets, 1, labels};
 }

@@ -5,7 +5,7 @@
 #ifndef TEST_GENERATE_H
 #define TEST_GENERATE_H
 
-#include "model/evaluate.h"
+#include "model/group.h"
 #include "table.h"
 
 /* A polynomial, and what it should expect of every tuple */
@@ -42,5 +42,6 @@ extern Model random_model(void);
 
 extern EdbTerm random_term(const EdbSchema *schema, WeightRange range);
 extern EdbSelection random_selection(const EdbSchema *schema, WeightRange range);
+extern EdbGroupKey bucket_key(const EdbSchema *schema, int a);
 
 #endif

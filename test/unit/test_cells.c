@@ -134,9 +134,9 @@ every_truncation_fails(void)
 }
 
 static bool
-add_rows(void *total, const int *labels, double rows)
+add_rows(void *total, const int *labels, const double *rows)
 {
-	*(double *) total += rows;
+	*(double *) total += *rows;
 	return true;
 }
 
@@ -164,15 +164,16 @@ check_is_a_model(const EdbPolynomial *polynomial)
 		const EdbAttribute *attribute = &schema->attributes[a];
 
 		runs[a] = (EdbRun){one_in(3), attribute->nbuckets - 1, 1};
-		weights[a] = (EdbWeights){a, runs[a].first <= runs[a].last, &runs[a]};
+		weights[a] = (EdbWeights){a, runs[a].first <= runs[a].last, &runs[a], 0};
 		if (a < nkeys)
-			keys[a] = (EdbGroupKey){a, attribute->nbuckets,
-									attribute->groupings[attribute->finest].group_of};
+			keys[a] = bucket_key(schema, a);
 	}
 	rows = edb_expected_rows(evaluator, &selection);
 	CHECK(rows >= 0 && rows <= polynomial->rows * (1 + 1e-9));
-	CHECK(edb_group_rows(evaluator, &(EdbGroupQuery){nkeys, keys, &selection, 0, add_rows,
-													 &grouped_rows}));
+	CHECK_EQUAL(edb_group_rows(evaluator, &(EdbGroupQuery){nkeys, keys, 1, &selection,
+														   .sink = add_rows,
+														   .sink_state = &grouped_rows}),
+				EDB_GROUPS_COMPLETE);
 	CHECK_CLOSE(grouped_rows, rows);
 }
 

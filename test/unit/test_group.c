@@ -2,6 +2,8 @@
  * test_group.c
  *	  Grouped counts against P summed tuple by tuple.
  */
+#include <math.h>
+
 #include "generate.h"
 #include "harness.h"
 #include "host.h"
@@ -35,10 +37,12 @@ random_key(const EdbSchema *schema, int a)
 		random_between(one_in(2) ? 1 : grouping->ngroups, grouping->ngroups + 1);
 	const int *order = random_permutation(grouping->ngroups + 1);
 	uint16_t *labels = edb_alloc(attribute->nbuckets, sizeof(uint16_t));
+	const uint16_t **layers = edb_alloc(1, sizeof(uint16_t *));
 
 	for (int bucket = 0; bucket < attribute->nbuckets; bucket++)
 		labels[bucket] = (uint16_t) (order[grouping->group_of[bucket]] % nlabels);
-	return (EdbGroupKey){a, nlabels, labels};
+	layers[0] = labels;
+	return (EdbGroupKey){a, nlabels, 1, layers};
 }
 
 static int
@@ -55,9 +59,10 @@ group_number(const EdbGroupQuery *query, const int *labels)
 }
 
 static bool
-receive(void *state, const int *labels, double rows)
+receive(void *state, const int *labels, const double *totals)
 {
 	Question *question = state;
+	double rows = totals[0];
 	int group = group_number(&question->query, labels);
 
 	CHECK(rows > 0);
@@ -71,7 +76,7 @@ static void
 work_out_groups(Question *question, const Table *tuples)
 {
 	const EdbGroupQuery *query = &question->query;
-	Table kept = selected(tuples, query->selection);
+	Table kept = selected(tuples, query->selections);
 
 	question->expected = edb_alloc0(question->ngroups, sizeof(double));
 	for (int t = 0; t < kept.ntuples; t++)
@@ -79,7 +84,8 @@ work_out_groups(Question *question, const Table *tuples)
 		int labels[EDB_MAX_ATTRIBUTES];
 
 		for (int k = 0; k < query->nkeys; k++)
-			labels[k] = query->keys[k].labels[kept.buckets[query->keys[k].attribute][t]];
+			labels[k] =
+				query->keys[k].labels[0][kept.buckets[query->keys[k].attribute][t]];
 		question->expected[group_number(query, labels)] += kept.rows[t];
 	}
 }
@@ -102,7 +108,9 @@ random_question(const Model *model)
 	question->selection = random_selection(&model->schema, NO_NEGATIVE_WEIGHTS);
 	question->query = (EdbGroupQuery){.nkeys = nkeys,
 									  .keys = keys,
-									  .selection = &question->selection,
+									  .nselections = 1,
+									  .selections = &question->selection,
+									  .max_left_out = INFINITY,
 									  .sink = receive,
 									  .sink_state = question};
 	work_out_groups(question, &model->expected);
@@ -114,7 +122,7 @@ ask(Question *question)
 {
 	question->received = edb_alloc0(question->ngroups, sizeof(double));
 	question->nreceived = 0;
-	return edb_group_rows(question->evaluator, &question->query);
+	return edb_group_rows(question->evaluator, &question->query) == EDB_GROUPS_COMPLETE;
 }
 
 /* A group within rounding of min_rows counts as reaching it; one near that may. */

@@ -20,7 +20,7 @@ typedef struct Listing
 } Listing;
 
 static bool
-check_group(void *state, const int *labels, double rows)
+check_group(void *state, const int *labels, const double *rows)
 {
 	Listing *listing = state;
 	const Table *data = listing->data;
@@ -34,8 +34,8 @@ check_group(void *state, const int *labels, double rows)
 			a++;
 		nmatches += a == data->schema.nattributes;
 	}
-	CHECK_CLOSE(rows, nmatches);
-	listing->rows += rows;
+	CHECK_CLOSE(*rows, nmatches);
+	listing->rows += *rows;
 	return true;
 }
 
@@ -58,15 +58,12 @@ check_true_answers(const Table *data, const EdbTree *tree)
 					selected_rows(data, &selection));
 	}
 	for (int a = 0; a < schema->nattributes; a++)
-	{
-		const EdbAttribute *attribute = &schema->attributes[a];
-
-		keys[a] = (EdbGroupKey){a, attribute->nbuckets,
-								attribute->groupings[attribute->finest].group_of};
-	}
-	CHECK(
-		edb_group_rows(evaluator, &(EdbGroupQuery){schema->nattributes, keys, &everything,
-												   0, check_group, &listing}));
+		keys[a] = bucket_key(schema, a);
+	CHECK_EQUAL(
+		edb_group_rows(evaluator,
+					   &(EdbGroupQuery){schema->nattributes, keys, 1, &everything,
+										.sink = check_group, .sink_state = &listing}),
+		EDB_GROUPS_COMPLETE);
 	CHECK_CLOSE(listing.rows, data->ntuples);
 }
 

@@ -67,15 +67,15 @@ typedef struct Groups
 } Groups;
 
 static bool
-receive(void *state, const int *labels, double rows)
+receive(void *state, const int *labels, const double *rows)
 {
 	Groups *groups = state;
 	int cell = 0;
 
 	for (int k = 0; k < groups->nkeys; k++)
 		cell = cell * groups->keys[k].nlabels + labels[k];
-	CHECK(rows > 0 && groups->rows[cell] == 0);
-	groups->rows[cell] = rows;
+	CHECK(*rows > 0 && groups->rows[cell] == 0);
+	groups->rows[cell] = *rows;
 	return true;
 }
 
@@ -91,14 +91,13 @@ check_groups(EdbEvaluator *evaluator, const Table *expected, uint64_t attributes
 
 	for (int a = 0; a < schema->nattributes; a++)
 	{
-		const EdbAttribute *attribute = &schema->attributes[a];
-
 		if (attributes & edb_attribute_bit(a))
-			groups.keys[groups.nkeys++] = (EdbGroupKey){
-				a, attribute->nbuckets, attribute->groupings[attribute->finest].group_of};
+			groups.keys[groups.nkeys++] = bucket_key(schema, a);
 	}
-	CHECK(edb_group_rows(evaluator, &(EdbGroupQuery){groups.nkeys, groups.keys,
-													 &selection, 0, receive, &groups}));
+	CHECK_EQUAL(edb_group_rows(evaluator,
+							   &(EdbGroupQuery){groups.nkeys, groups.keys, 1, &selection,
+												.sink = receive, .sink_state = &groups}),
+				EDB_GROUPS_COMPLETE);
 	for (int cell = scope_size(schema, &scope) - 1; cell >= 0; cell--)
 	{
 		CHECK_CLOSE(groups.rows[cell], rows[cell]);

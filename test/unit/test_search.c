@@ -80,7 +80,7 @@ a_planted_dependency_is_found(void)
 	const int *image = random_permutation(nbuckets[0]);
 	EdbRun run = {0, 0, 1};
 	EdbRun image_run = {0, 0, 1};
-	EdbWeights weights[] = {{roles[0], 1, &run}, {roles[1], 1, &image_run}};
+	EdbWeights weights[] = {{roles[0], 1, &run, 0}, {roles[1], 1, &image_run, 0}};
 	EdbSelection selection = {1, &(EdbTerm){LENGTH(weights), weights}};
 	EdbTree tree;
 	EdbEvaluator *evaluator;

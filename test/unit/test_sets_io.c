@@ -131,7 +131,7 @@ check_is_safe_to_ask(const EdbPolynomial *polynomial)
 		double rows;
 
 		runs[a] = (EdbRun){one_in(3), schema->attributes[a].nbuckets - 1, 1};
-		weights[a] = (EdbWeights){a, runs[a].first <= runs[a].last, &runs[a]};
+		weights[a] = (EdbWeights){a, runs[a].first <= runs[a].last, &runs[a], 0};
 		rows =
 			edb_expected_rows(evaluator, &(EdbSelection){1, &(EdbTerm){a + 1, weights}});
 		CHECK(isfinite(rows) && rows >= 0);

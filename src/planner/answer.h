@@ -1,0 +1,34 @@
+/*
+ * answer.h
+ *	  One summary's answer to a request, row by row.
+ */
+#ifndef EDB_ANSWER_H
+#define EDB_ANSWER_H
+
+#include "catalog/cache.h"
+#include "domain/groups.h"
+#include "planner/aggregates.h"
+#include "planner/request.h"
+
+typedef struct EdbAnswer
+{
+	const EdbSummary *summary;
+	const EdbRequest *request;
+	EdbInquiry inquiry;
+	EdbTotals totals;
+	EdbAggregate *aggregates;
+	EdbGroups *groups; /* for each grouping set */
+
+	/* the next row */
+	int set;
+	Size group;
+} EdbAnswer;
+
+extern EdbAnswer *edb_prepare_answer(const EdbSummary *summary, const EdbRequest *request,
+									 bool is_trial);
+extern double edb_most_groups(const EdbAnswer *answer);
+extern const EdbRefusal *edb_compute_answer(EdbAnswer *answer);
+extern void edb_rewind_answer(EdbAnswer *answer);
+extern bool edb_next_row(EdbAnswer *answer, Datum *values, bool *nulls);
+
+#endif

@@ -1,0 +1,199 @@
+/*
+ * choose.c
+ *	  The best of a table's summaries for a request, or why there is none.
+ */
+#include "postgres.h"
+
+#include "access/sysattr.h"
+#include "access/xact.h"
+#include "lib/stringinfo.h"
+#include "miscadmin.h"
+#include "utils/lsyscache.h"
+#include "utils/resowner.h"
+#include "utils/rls.h"
+
+#include "catalog/directory.h"
+#include "catalog/rights.h"
+#include "model/coverage.h"
+#include "planner/choose.h"
+#include "settings.h"
+
+/* Of many summaries, an error gives the reasons of these few. */
+#define MAX_REASONS 10
+
+/*
+ * An estimate rests on all of the table's rows, also on those that a view leaves
+ * out.  So a view's rights are enough only if it leaves out none.
+ */
+static bool
+may_ask(const EdbRequest *request, const Bitmapset *columns)
+{
+	if (OidIsValid(request->view_owner) &&
+		!edb_role_may_read(request->view_owner, request->table, columns))
+		return false;
+	if (request->view_shows_all)
+		return check_enable_rls(request->table, InvalidOid, true) != RLS_ENABLED;
+	return edb_role_may_read(GetUserId(), request->table, columns);
+}
+
+/* Both are NULL if the summary has just been dropped. */
+static EdbChoice
+prepare(const char *name, const EdbRequest *request, bool is_trial)
+{
+	const EdbSummary *summary = edb_open_summary_of(request->table, name);
+	EdbAnswer *answer;
+
+	if (summary == NULL)
+		return (EdbChoice){0};
+	answer = edb_prepare_answer(summary, request, is_trial);
+	return (EdbChoice){answer->inquiry.refusal ? NULL : answer, answer->inquiry.refusal};
+}
+
+/* These say nothing about the summary, and the exact query must not hide them. */
+static bool
+ends_the_statement(const ErrorData *error)
+{
+	int category = ERRCODE_TO_CATEGORY(error->sqlerrcode);
+
+	return category == ERRCODE_OPERATOR_INTERVENTION ||
+		   category == ERRCODE_TRANSACTION_ROLLBACK ||
+		   category == ERRCODE_INSUFFICIENT_RESOURCES ||
+		   error->sqlerrcode == ERRCODE_LOCK_NOT_AVAILABLE;
+}
+
+static const EdbRefusal *
+refusal_from(const char *name, const ErrorData *error)
+{
+	return edb_refusal((EdbRefusal){
+		.sqlstate = error->sqlerrcode,
+		.message = psprintf("summary \"%s\" failed: %s", name, error->message),
+		.detail = error->detail,
+		.hint =
+			error->hint
+				? error->hint
+				: "An expression is run for every value of its column that the conditions on that column allow. Guard it with CASE."});
+}
+
+/*
+ * A summary can be damaged, and an expression can fail on a value that the
+ * exact plan would never show it.  Neither is a reason for the query to fail.
+ */
+static EdbChoice
+prepare_or_recover(const char *name, const EdbRequest *request, bool is_trial)
+{
+	MemoryContext context = CurrentMemoryContext;
+	ResourceOwner owner = CurrentResourceOwner;
+	EdbChoice *choice = palloc0(sizeof(EdbChoice));
+	ErrorData *volatile error = NULL;
+
+	if (IsInParallelMode())
+		return prepare(name, request, is_trial);
+	BeginInternalSubTransaction(NULL);
+	MemoryContextSwitchTo(context);
+	PG_TRY();
+	{
+		*choice = prepare(name, request, is_trial);
+		ReleaseCurrentSubTransaction();
+	}
+	PG_CATCH();
+	{
+		MemoryContextSwitchTo(context);
+		error = CopyErrorData();
+		FlushErrorState();
+		RollbackAndReleaseCurrentSubTransaction();
+	}
+	PG_END_TRY();
+	MemoryContextSwitchTo(context);
+	CurrentResourceOwner = owner;
+
+	if (error != NULL && ends_the_statement(error))
+		ReThrowError(error);
+	return error ? (EdbChoice){NULL, refusal_from(name, error)} : *choice;
+}
+
+/* Returns NULL if the summary reads all the columns, and so is worth loading. */
+static const EdbRefusal *
+missing_column(const EdbListing *listing, Oid table, const Bitmapset *columns)
+{
+	int member = bms_next_member(bms_difference(columns, listing->inputs), -1);
+
+	if (member < 0)
+		return NULL;
+	return edb_refusal(
+		edb_missing_column(listing->name, table,
+						   (AttrNumber) (member + FirstLowInvalidHeapAttributeNumber)));
+}
+
+static double
+uncertainty(const EdbAnswer *answer)
+{
+	return answer->inquiry.guessed + edb_uncovered_share(answer->summary->polynomial,
+														 answer->summary->sets,
+														 answer->inquiry.columns);
+}
+
+static bool
+is_better(const EdbAnswer *answer, const EdbAnswer *best)
+{
+	double difference = uncertainty(answer) - uncertainty(best);
+
+	return difference != 0 ? difference < 0
+						   : answer->summary->built_at > best->summary->built_at;
+}
+
+/* The first gives the hint and the code, and the others follow in the detail. */
+static const EdbRefusal *
+merge_refusals(const List *refusals)
+{
+	EdbRefusal merged = *(const EdbRefusal *) linitial(refusals);
+
+	for (int i = 1; i < Min(list_length(refusals), MAX_REASONS); i++)
+		merged.detail = psprintf("%s%sAlso, %s.", merged.detail ? merged.detail : "",
+								 merged.detail ? " " : "",
+								 ((const EdbRefusal *) list_nth(refusals, i))->message);
+	return edb_refusal(merged);
+}
+
+/* The request has no parameters.  The answer lasts as long as the current memory context.
+ */
+EdbChoice
+edb_choose_summary(const EdbRequest *request, bool is_trial)
+{
+	Bitmapset *columns = edb_request_columns(request);
+	EdbAnswer *best = NULL;
+	List *refusals = NIL; /* first of those that have the columns */
+	ListCell *cell;
+
+	if (!may_ask(request, columns))
+		return (EdbChoice){0};
+	foreach(cell, edb_list_summaries(request->table))
+	{
+		const EdbListing *listing = lfirst(cell);
+		const EdbRefusal *missing = missing_column(listing, request->table, columns);
+		EdbChoice choice = {0};
+
+		if (missing != NULL)
+			refusals = lappend(refusals, unconstify(EdbRefusal *, missing));
+		else
+			choice = prepare_or_recover(listing->name, request, is_trial);
+		if (choice.refusal != NULL)
+			refusals = lcons(unconstify(EdbRefusal *, choice.refusal), refusals);
+		if (choice.answer != NULL && (best == NULL || is_better(choice.answer, best)))
+			best = choice.answer;
+	}
+	return (EdbChoice){best,
+					   best == NULL && refusals != NIL ? merge_refusals(refusals) : NULL};
+}
+
+/* Does nothing without a refusal. */
+void
+edb_insist_if_required(Oid table, const EdbRefusal *refusal)
+{
+	if (refusal != NULL && edb_approximate == EDB_APPROXIMATE_REQUIRE)
+		ereport(ERROR,
+				(errcode(refusal->sqlstate), errmsg_internal("%s", refusal->message),
+				 refusal->detail ? errdetail_internal("%s", refusal->detail) : 0,
+				 errhint("%s", refusal->hint),
+				 errcontext("query on \"%s\" with entropydb.approximate = require",
+							get_rel_name(table))));
+}

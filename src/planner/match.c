@@ -1,0 +1,268 @@
+/*
+ * match.c
+ *	  A query's scan and aggregation as a request to a summary.
+ *
+ * The conditions are taken from the join tree rather than from the relation.
+ * There they are all present, also those that read no column, and the planner
+ * has derived none of its own.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_class.h"
+#include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
+#include "parser/parsetree.h"
+#include "utils/lsyscache.h"
+#include "utils/typcache.h"
+
+#include "compat.h"
+#include "planner/aggregates.h"
+#include "planner/match.h"
+
+typedef struct Matcher
+{
+	PlannerInfo *root;
+	EdbMatch match;
+	List *conditions;
+	bool has_inner_conditions; /* of a view or subquery that was pulled up */
+
+	/* as the query has them */
+	List *keys;
+	List *key_references;
+	List *aggregates;
+	List *groupings;
+} Matcher;
+
+static void
+refuse(Matcher *matcher, const char *message, const char *hint)
+{
+	if (matcher->match.refusal == NULL)
+		matcher->match.refusal =
+			edb_refusal((EdbRefusal){.message = message, .hint = hint});
+}
+
+bool
+edb_query_opts_in(const PlannerInfo *root)
+{
+	ListCell *cell;
+
+	foreach(cell, root->agginfos)
+	{
+		if (edb_is_opting_count(edb_planned_aggregate(lfirst(cell))))
+			return true;
+	}
+	return false;
+}
+
+static void
+match_join_tree(Matcher *matcher, const RangeTblEntry *table)
+{
+	Query *query = matcher->root->parse;
+	Node *node = (Node *) query->jointree;
+
+	while (IsA(node, FromExpr) && list_length(((FromExpr *) node)->fromlist) == 1)
+	{
+		FromExpr *from = (FromExpr *) node;
+
+		matcher->conditions =
+			list_concat(list_copy((List *) from->quals), matcher->conditions);
+		matcher->has_inner_conditions |= from != query->jointree && from->quals != NULL;
+		node = linitial(from->fromlist);
+	}
+	if (!IsA(node, RangeTblRef))
+		refuse(matcher, "a summary cannot answer a join",
+			   "Aggregate the table on its own in a subquery, and join the result.");
+	else if (rt_fetch(((RangeTblRef *) node)->rtindex, query->rtable) != table)
+		refuse(
+			matcher, "a summary cannot answer through this subquery or view",
+			"It must be a plain SELECT with no LIMIT, DISTINCT, ORDER BY, UNION, window, volatile or set-returning function, and no security barrier.");
+}
+
+/*
+ * Did the caller write every condition, and name the views?  A view's own
+ * query starts with the view, and whatever it names is read as its owner.
+ */
+static bool
+views_show_all_rows(const Matcher *matcher)
+{
+	List *range_table = matcher->root->parse->rtable;
+	bool caller_named_one = false;
+	ListCell *cell;
+
+	foreach(cell, range_table)
+	{
+		const RangeTblEntry *rte = lfirst(cell);
+
+		if (rte->rtekind != RTE_RELATION || rte->relkind != RELKIND_VIEW)
+			continue;
+		if (cell == list_head(range_table))
+			return false;
+		caller_named_one |=
+			!edb_is_view_placeholder(rte) && !OidIsValid(edb_checked_as(rte));
+	}
+	return caller_named_one && !matcher->has_inner_conditions &&
+		   edb_has_privileges(range_table);
+}
+
+static Node *
+detach_part(Node *node, Matcher *matcher)
+{
+	List **parameters = &matcher->match.request.parameters;
+
+	if (node == NULL)
+		return NULL;
+	if (IsA(node, PlaceHolderVar))
+		return detach_part((Node *) ((PlaceHolderVar *) node)->phexpr, matcher);
+	if (IsA(node, Var))
+	{
+		const Var *var = (Var *) node;
+
+		return (Node *) makeVar(EDB_SOURCE_VARNO, var->varattno, var->vartype,
+								var->vartypmod, var->varcollid, 0);
+	}
+	if (IsA(node, SubPlan) || IsA(node, AlternativeSubPlan))
+	{
+		refuse(
+			matcher, "a summary cannot answer a subquery that is run for each row",
+			"Write x IN (SELECT ...) as x = ANY (ARRAY(SELECT ...)), with a subquery that does not read the outer table.");
+		return node;
+	}
+	if (IsA(node, Param))
+		*parameters = list_append_unique(*parameters, node);
+	return expression_tree_mutator(node, detach_part, matcher);
+}
+
+/* A copy of an expression of the table's rows that owes nothing to the query */
+static Node *
+detach(Matcher *matcher, Node *node)
+{
+	if (contain_volatile_functions(node))
+		refuse(
+			matcher, "a summary cannot answer a volatile expression",
+			"Use only immutable and stable functions, or put the call in a subquery: (SELECT f()).");
+	if (expression_returns_set(node))
+		refuse(matcher, "a summary cannot group by a set-returning function",
+			   "Group by the column in a subquery, and call the function on the result.");
+	return detach_part(node, matcher);
+}
+
+/* A key that reads no column makes no groups, and is left to the projection. */
+static void
+match_key(Matcher *matcher, SortGroupClause *clause)
+{
+	Node *key = get_sortgroupclause_expr(clause, matcher->root->processed_tlist);
+	Node *detached = detach(matcher, key);
+
+	if (clause->eqop != lookup_type_cache(exprType(key), TYPECACHE_EQ_OPR)->eq_opr)
+		refuse(matcher, "a summary can only group by a type's usual equality",
+			   "Leave out USING, or sort in an outer query.");
+	if (edb_columns_read(detached) == NULL && matcher->root->parse->groupingSets == NIL)
+		return;
+	matcher->keys = lappend(matcher->keys, key);
+	matcher->key_references =
+		lappend_int(matcher->key_references, (int) clause->tleSortGroupRef);
+	matcher->match.request.keys = lappend(matcher->match.request.keys, detached);
+}
+
+static List *
+key_numbers(const Matcher *matcher, const List *references)
+{
+	List *numbers = NIL;
+	ListCell *cell;
+
+	foreach(cell, references)
+	{
+		for (int k = 0; k < list_length(matcher->key_references); k++)
+		{
+			if (list_nth_int(matcher->key_references, k) == lfirst_int(cell))
+				numbers = lappend_int(numbers, k);
+		}
+	}
+	return numbers;
+}
+
+static void
+match_grouping(Matcher *matcher)
+{
+	Query *query = matcher->root->parse;
+	EdbRequest *request = &matcher->match.request;
+	ListCell *cell;
+
+	foreach(cell, edb_group_clause(matcher->root))
+		match_key(matcher, lfirst(cell));
+	foreach(cell, query->groupingSets)
+		request->sets = lappend(request->sets, key_numbers(matcher, lfirst(cell)));
+	if (query->groupingSets == NIL)
+	{
+		request->sets = list_make1(key_numbers(matcher, matcher->key_references));
+		request->needs_rows = query->groupClause != NIL;
+	}
+}
+
+static void
+match_aggregate(Matcher *matcher, Aggref *aggregate)
+{
+	EdbRequest *request = &matcher->match.request;
+
+	if (list_member(matcher->aggregates, aggregate))
+		return;
+	if (aggregate->aggdistinct != NIL || aggregate->aggorder != NIL ||
+		edb_aggregate_kind(aggregate) == EDB_OTHER_AGGREGATE)
+		refuse(
+			matcher,
+			psprintf("a summary cannot answer this call of %s()",
+					 get_func_name(aggregate->aggfnoid)),
+			"A summary answers count, and sum and avg of numbers, without DISTINCT or ORDER BY.");
+	matcher->aggregates = lappend(matcher->aggregates, aggregate);
+	request->aggregates =
+		lappend(request->aggregates, detach(matcher, (Node *) aggregate));
+}
+
+/* Finds what the select list and HAVING are computed from. */
+static bool
+match_results(Node *node, Matcher *matcher)
+{
+	EdbRequest *request = &matcher->match.request;
+
+	if (node == NULL || list_member(matcher->keys, node))
+		return false;
+	if (IsA(node, Aggref))
+		match_aggregate(matcher, (Aggref *) node);
+	else if (IsA(node, GroupingFunc))
+	{
+		matcher->groupings = lappend(matcher->groupings, node);
+		request->groupings = lappend(request->groupings,
+									 key_numbers(matcher, ((GroupingFunc *) node)->refs));
+	}
+	else if (IsA(node, Var) || IsA(node, PlaceHolderVar))
+		refuse(
+			matcher, "a summary cannot group by a primary key and show other columns",
+			"Group by the key alone in a subquery, and join the other columns to the result.");
+	else
+		return expression_tree_walker(node, match_results, matcher);
+	return false;
+}
+
+/* "results" are the expressions that the plan must be able to compute for each group. */
+EdbMatch
+edb_match_query(PlannerInfo *root, const RangeTblEntry *table, List *results)
+{
+	Matcher matcher = {.root = root};
+	EdbRequest *request = &matcher.match.request;
+
+	request->table = table->relid;
+	request->view_owner = edb_checked_as(table);
+	request->opted_in = edb_query_opts_in(root);
+	match_join_tree(&matcher, table);
+	if (matcher.match.refusal != NULL)
+		return matcher.match;
+	request->view_shows_all =
+		OidIsValid(request->view_owner) && views_show_all_rows(&matcher);
+	request->where = detach(&matcher, (Node *) make_ands_explicit(matcher.conditions));
+	match_grouping(&matcher);
+	match_results((Node *) results, &matcher);
+	matcher.match.outputs =
+		list_concat(list_concat(matcher.keys, matcher.aggregates), matcher.groupings);
+	return matcher.match;
+}

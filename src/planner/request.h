@@ -1,0 +1,37 @@
+/*
+ * request.h
+ *	  What a query asks of one table, in a form that a plan can hold.
+ */
+#ifndef EDB_REQUEST_H
+#define EDB_REQUEST_H
+
+#include "nodes/bitmapset.h"
+#include "nodes/pg_list.h"
+
+/*
+ * A row of the result has the keys, then the aggregates, and then the GROUPING
+ * calls.  The expressions are over EDB_SOURCE_VARNO.
+ */
+typedef struct EdbRequest
+{
+	Oid table;
+	Oid view_owner;		 /* whose rights the table is read with, or InvalidOid */
+	bool view_shows_all; /* the caller can select all its rows through views */
+	bool opted_in;		 /* by edb_count(*) */
+	bool needs_rows;	 /* it groups by constants alone, so no rows give no group */
+
+	Node *where;
+	List *keys;
+	List *sets;		  /* for each grouping set, the numbers of its keys */
+	List *aggregates; /* Aggrefs */
+	List *groupings;  /* for each GROUPING call, the numbers of its keys */
+	List *parameters; /* the Params that the expressions read */
+} EdbRequest;
+
+extern List *edb_pack_request(const EdbRequest *request);
+extern EdbRequest edb_unpack_request(const List *packed);
+extern EdbRequest *edb_bind_request(const EdbRequest *request, const Datum *values,
+									const bool *nulls);
+extern Bitmapset *edb_request_columns(const EdbRequest *request);
+
+#endif
