@@ -13,6 +13,9 @@
 
 #define IMPORTANCE_DECAY 0.4
 
+/* The doubt that is as bad as a chart that is all wrong; see contrast.c */
+#define BITS_PER_CONTRAST 0.25
+
 EdbProfile
 edb_tally_profile(const EdbTally *tally)
 {
@@ -51,7 +54,7 @@ step_importance(const EdbAttribute *attribute, int previous)
 
 EdbAppraisal
 edb_appraise(const EdbSchema *schema, const EdbClique *clique,
-			 const EdbProfile *separator, const EdbProfile *scope)
+			 const EdbProfile *separator, const EdbProfile *scope, double contrast)
 {
 	const EdbAttribute *attribute = &schema->attributes[clique->attribute];
 	int previous = clique->separator.grouping[clique->attribute];
@@ -64,6 +67,7 @@ edb_appraise(const EdbSchema *schema, const EdbClique *clique,
 		BITS_PER_HALVING * halvings * separator->cells;
 
 	return (EdbAppraisal){.doubt = EDB_MAX(scope->entropy - separator->entropy, 0) *
-								   step_importance(attribute, previous),
+									   step_importance(attribute, previous) -
+								   BITS_PER_CONTRAST * contrast,
 						  .bytes = bits / 8};
 }

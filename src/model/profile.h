@@ -27,6 +27,7 @@ typedef struct EdbAppraisal
 
 extern EdbProfile edb_tally_profile(const EdbTally *tally);
 extern EdbAppraisal edb_appraise(const EdbSchema *schema, const EdbClique *clique,
-								 const EdbProfile *separator, const EdbProfile *scope);
+								 const EdbProfile *separator, const EdbProfile *scope,
+								 double contrast);
 
 #endif

@@ -118,6 +118,28 @@ row_groups(EdbProfiler *profiler, int attribute, int grouping)
 	return *groups;
 }
 
+/* The sampled rows in each cell of a scope */
+EdbTally *
+edb_sample_tally(EdbProfiler *profiler, const EdbScope *scope)
+{
+	EdbLayout layout = edb_layout(profiler->schema, scope);
+	EdbTally *tally = edb_tally_create(0);
+	const uint16_t *groups[EDB_MAX_ATTRIBUTES];
+
+	for (int f = 0; f < layout.nfields; f++)
+		groups[f] =
+			row_groups(profiler, layout.fields[f].attribute, layout.fields[f].grouping);
+	for (uint32_t row = 0; row < profiler->sample->nrows; row++)
+	{
+		uint64_t key = 0;
+
+		for (int f = 0; f < layout.nfields; f++)
+			key |= (uint64_t) groups[f][row] << layout.fields[f].shift;
+		edb_tally_add(tally, key, 1);
+	}
+	return tally;
+}
+
 /* Some classes of a partition, counted by the groups of one more attribute */
 typedef struct Batch
 {

@@ -21,6 +21,7 @@ extern void edb_sample_write(EdbWriter *writer, const EdbSchema *schema,
 extern EdbSample edb_sample_read(EdbReader *reader, const EdbSchema *schema);
 
 extern EdbProfiler *edb_profiler_create(const EdbSchema *schema, const EdbSample *sample);
+extern EdbTally *edb_sample_tally(EdbProfiler *profiler, const EdbScope *scope);
 extern EdbProfile edb_sample_profile(EdbProfiler *profiler, const EdbScope *base,
 									 int attribute, int grouping);
 

@@ -11,6 +11,7 @@
 
 #include <math.h>
 
+#include "model/contrast.h"
 #include "model/steps.h"
 
 /* Sizes, as multiples of the budget: those to aim between, and the most to accept */
@@ -41,6 +42,7 @@ typedef struct Search
 {
 	const EdbSchema *schema;
 	EdbProfiler *profiler;
+	EdbContrasts *contrasts;
 	double budget;
 	double surcharge;
 	int nsteps;
@@ -75,7 +77,9 @@ vary(const Search *search, const EdbClique *base, int attribute, int grouping)
 						   clique.separator.grouping[attribute]);
 	EdbProfile scope = edb_sample_profile(search->profiler, &base->scope, attribute,
 										  clique.scope.grouping[attribute]);
-	EdbAppraisal appraisal = edb_appraise(search->schema, &clique, &separator, &scope);
+	EdbAppraisal appraisal =
+		edb_appraise(search->schema, &clique, &separator, &scope,
+					 edb_clique_contrast(search->contrasts, &clique));
 
 	return (Candidate){clique, appraisal.doubt,
 					   EDB_MAX(appraisal.bytes / search->budget,
@@ -151,7 +155,7 @@ refine(const Search *search, const EdbTree *tree, double price, Candidate *curre
 			}
 
 			/* After a step that is far from paying, finer ones are not worth a pass. */
-			if (paid > 2 * told + 0.01 * current->doubt)
+			if (paid > 2 * told + 0.01 * fabs(current->doubt))
 				g = EDB_MAX(g, schema->attributes[a].finest);
 		}
 	}
@@ -284,6 +288,12 @@ try_complete_tree(const Search *search, EdbTree *tree)
 	return true;
 }
 
+static EdbTally *
+count_sample(void *profiler, const EdbScope *scope)
+{
+	return edb_sample_tally(profiler, scope);
+}
+
 /* If nothing fits, the proposal is the 1D statistics alone, with infinite doubt. */
 EdbProposal
 edb_search(const EdbSchema *schema, const EdbSample *sample, double budget, int strategy)
@@ -296,6 +306,7 @@ edb_search(const EdbSchema *schema, const EdbSample *sample, double budget, int 
 	if (sample->nrows == 0)
 		return best;
 	search.profiler = edb_profiler_create(schema, sample);
+	search.contrasts = edb_contrasts_create(schema, count_sample, search.profiler);
 	search.steps =
 		edb_order_steps(schema, search.profiler, sample->table_rows, &search.nsteps);
 	if (try_complete_tree(&search, &complete))

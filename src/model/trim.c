@@ -11,6 +11,7 @@
 #include <string.h>
 
 #include "model/cells.h"
+#include "model/contrast.h"
 #include "model/profile.h"
 
 /* The share of the excess to cut before measuring again */
@@ -37,6 +38,7 @@ typedef struct Trimmer
 	const EdbSchema *schema;
 	EdbTree tree;
 	EdbCounts counts; /* of the scope of each clique */
+	EdbContrasts *contrasts;
 	Options *options; /* for each clique */
 } Trimmer;
 
@@ -84,7 +86,8 @@ appraise(const Trimmer *trimmer, const EdbClique *clique)
 
 	edb_tally_free(cells);
 	edb_tally_free(contexts);
-	return edb_appraise(schema, clique, &separator, &scope);
+	return edb_appraise(schema, clique, &separator, &scope,
+						edb_clique_contrast(trimmer->contrasts, clique));
 }
 
 /* The next grouping down: the one with the most groups among those it determines */
@@ -213,6 +216,13 @@ cut_about(Trimmer *trimmer, double excess)
 	return saved > 0;
 }
 
+static EdbTally *
+count_exactly(void *trimmer, const EdbScope *scope)
+{
+	return edb_count_scope(((Trimmer *) trimmer)->schema, &((Trimmer *) trimmer)->counts,
+						   scope);
+}
+
 static Trimmer
 begin_trimming(const EdbSchema *schema, const EdbTree *tree, const EdbCounts *counts)
 {
@@ -242,6 +252,7 @@ edb_encode_within(const EdbSchema *schema, const EdbTree *tree, const EdbCounts 
 	EdbTree independent = edb_independent_tree(schema);
 	bool can_cut = true;
 
+	trimmer.contrasts = edb_contrasts_create(schema, count_exactly, &trimmer);
 	while (can_cut)
 	{
 		EdbWriter writer = encode(schema, &trimmer.counts, &trimmer.tree);
