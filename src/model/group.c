@@ -9,10 +9,14 @@
  */
 #include "model/group.h"
 
+#include <math.h>
 #include <string.h>
 
 /* So that rounding errors do not decide whether a group reaches min_rows */
 #define ROUNDING_ALLOWANCE (1 - 1e-12)
+
+/* Adding a cell to its group takes about as long as passing through this many. */
+#define TALLY_COST 3
 
 typedef struct Block
 {
@@ -115,6 +119,51 @@ try_to_add_key(const Walk *walk, Block *block, EdbScope *scope, int k, int group
 	return true;
 }
 
+static bool
+has_weights(const EdbGroupQuery *query)
+{
+	for (int s = 0; s < query->nselections; s++)
+	{
+		for (int t = 0; t < query->selections[s].nterms; t++)
+		{
+			if (query->selections[s].terms[t].nweights > 0)
+				return true;
+		}
+	}
+	return false;
+}
+
+/*
+ * The cliques that cover a scope all hang below the first.  One of them may have
+ * far fewer cells, but any weights must be passed down to it.
+ */
+static int
+cheapest_covering(const Walk *walk, const EdbScope *scope, int first)
+{
+	const EdbPolynomial *polynomial = walk->polynomial;
+	bool is_weighted = walk->nblocks > 1 || has_weights(walk->query);
+	double least = INFINITY;
+	int cheapest = first;
+
+	for (int c = first; c < polynomial->tree.ncliques; c++)
+	{
+		double cost = TALLY_COST * (double) polynomial->factors[c].ncells;
+
+		if (!edb_scope_covers(&polynomial->schema, &polynomial->tree.cliques[c].scope,
+							  scope))
+			continue;
+		for (int on_way = c; on_way > first && is_weighted;
+			 on_way = polynomial->factors[on_way].parent)
+			cost += polynomial->factors[on_way].ncells;
+		if (cost < least)
+		{
+			least = cost;
+			cheapest = c;
+		}
+	}
+	return cheapest;
+}
+
 static void
 label_clique_groups(Walk *walk, int k, int clique)
 {
@@ -155,8 +204,11 @@ form_blocks(Walk *walk)
 			b++;
 		walk->nblocks = EDB_MAX(walk->nblocks, b + 1);
 	}
-	for (const Block *block = walk->blocks; block < walk->blocks + walk->nblocks; block++)
+	for (int b = 0; b < walk->nblocks; b++)
 	{
+		Block *block = &walk->blocks[b];
+
+		block->clique = cheapest_covering(walk, &scopes[b], block->clique);
 		for (int i = 0; i < block->nkeys; i++)
 			label_clique_groups(walk, block->keys[i], block->clique);
 	}
@@ -180,19 +232,24 @@ add_labels(const Walk *walk, const Block *block, int position, const EdbTerm *te
 	int attribute = walk->query->keys[block->keys[position]].attribute;
 	const uint16_t *labels =
 		walk->group_labels[block->keys[position]][layer_of(term, attribute)];
-	int field = edb_find_field(&factor->separator, attribute);
+	int shift = block->fields[position].shift;
+	const uint16_t *groups;
 	uint32_t cell = 0;
 
+	if (attribute == factor->attribute)
+	{
+		for (; cell < marginal->ncells; cell++)
+			tally_keys[cell] |= (uint64_t) labels[factor->groups[marginal->cells[cell]]]
+								<< shift;
+		return;
+	}
+	groups = factor->coordinates[edb_find_field(&factor->separator, attribute)];
 	for (uint32_t i = 0; i < marginal->ncontexts; i++)
 	{
-		for (; cell < marginal->ends[i]; cell++)
-		{
-			int group = attribute == factor->attribute
-							? factor->groups[marginal->cells[cell]]
-							: factor->coordinates[field][marginal->contexts[i]];
+		uint64_t part = (uint64_t) labels[groups[marginal->contexts[i]]] << shift;
 
-			tally_keys[cell] |= (uint64_t) labels[group] << block->fields[position].shift;
-		}
+		for (uint32_t end = marginal->ends[i]; cell < end; cell++)
+			tally_keys[cell] |= part;
 	}
 }
 
@@ -307,6 +364,8 @@ walk_block(Walk *walk, int depth, const EdbSelection *selection)
 		if (tally_term(walk, depth, &selection->terms[t], groups))
 			live_terms[live.nterms++] = selection->terms[t];
 	}
+	if ((size_t) groups->ncells * query->nselections > EDB_MAX_TOTALS)
+		return EDB_GROUPS_STOPPED;
 	totals = depth + 1 == walk->nblocks ? total_groups(walk, groups) : NULL;
 	for (uint32_t g = 0; g < groups->ncells && outcome == EDB_GROUPS_COMPLETE; g++)
 	{

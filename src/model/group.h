@@ -10,6 +10,9 @@
 /* For a bucket to which no term gives any weight */
 #define EDB_NO_LABEL UINT16_MAX
 
+/* Bounds the memory of groups that have many totals each. */
+#define EDB_MAX_TOTALS ((size_t) 1 << 25)
+
 /*
  * Buckets with the same label are one group.  Where a bucket is shared among
  * groups, each part of it is in another layer, and so in another term.
@@ -43,7 +46,7 @@ typedef struct EdbGroupQuery
 typedef enum EdbGroupOutcome
 {
 	EDB_GROUPS_COMPLETE,
-	EDB_GROUPS_STOPPED, /* by the sink */
+	EDB_GROUPS_STOPPED, /* by the sink, or at EDB_MAX_TOTALS */
 	EDB_GROUPS_TOO_THIN /* max_left_out was passed */
 } EdbGroupOutcome;
 

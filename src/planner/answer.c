@@ -14,10 +14,6 @@
 #define MAX_LEFT_OUT_SHARE 0.25
 #define FEW_ROWS 1000
 
-/* With many aggregates, this bounds the memory before entropydb.max_groups does. */
-#define MAX_TOTALS_PER_GROUP 16
-#define MIN_TOTALS_LIMIT ((Size) 1 << 24)
-
 /* The request has no parameters.  See answer->inquiry for a refusal. */
 EdbAnswer *
 edb_prepare_answer(const EdbSummary *summary, const EdbRequest *request, bool is_trial)
@@ -95,8 +91,7 @@ edb_compute_answer(EdbAnswer *answer)
 {
 	const EdbRequest *request = answer->request;
 	Size nselections = answer->totals.nselections;
-	Size max_totals = Max((Size) edb_max_groups * MAX_TOTALS_PER_GROUP, MIN_TOTALS_LIMIT);
-	Size max_groups = Min((Size) edb_max_groups, max_totals / nselections);
+	Size max_groups = Min((Size) edb_max_groups, EDB_MAX_TOTALS / nselections);
 	EdbGroupRequest wanted = {.keys = answer->totals.keys,
 							  .nselections = answer->totals.nselections,
 							  .selections = answer->totals.selections,
