@@ -183,6 +183,13 @@ CREATE FUNCTION edb_probability(summary text, predicate text) RETURNS float8
     AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 1000;
 COMMENT ON FUNCTION edb_probability IS 'probability that at least one row matches a predicate';
 
+CREATE FUNCTION edb_interval(summary text, predicate text DEFAULT 'true',
+                             confidence float8 DEFAULT 0.95,
+                             OUT estimate float8, OUT low float8, OUT high float8,
+                             OUT at_least bigint, OUT at_most bigint, OUT exact boolean)
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 3000;
+COMMENT ON FUNCTION edb_interval IS 'estimate with its likely interval and its guaranteed bounds';
+
 -- count(*) under another name.  The planner calls the support function, which loads
 -- the library in time for it to see the query.
 
@@ -253,7 +260,7 @@ COMMENT ON VIEW edb_statistics IS 'the variables of each summary';
 GRANT SELECT ON edb_summaries, edb_columns, edb_statistics TO PUBLIC;
 GRANT EXECUTE ON FUNCTION
     create_summary, create_summary_from_counts, edb_sum, edb_avg, edb_probability,
-    edb_count, refresh_summary, drop_summary, edb_estimate(text, text),
+    edb_count, edb_interval, refresh_summary, drop_summary, edb_estimate(text, text),
     edb_estimate(text, text, "any"), edb_group_by, entropydb_catalog.edb_scan,
     entropydb_catalog.edb_may_read, entropydb_catalog.edb_variables
     TO PUBLIC;

@@ -69,7 +69,9 @@ typedef struct Build
 	EdbColumn *columns;
 	EdbSchema schema;
 	EdbSample sample;
-	EdbWriter image; /* once the columns are complete */
+	EdbQuestions questions;
+	const double *truths; /* for each of those */
+	EdbWriter image;	  /* once the columns are complete */
 } Build;
 
 static double
@@ -138,7 +140,7 @@ survey_source(Build *build)
 	EdbSourceSize size = edb_source_size(build->source);
 	EdbType types[EDB_MAX_ATTRIBUTES];
 	EdbWriter specification;
-	const EdbSurvey *survey;
+	EdbSurvey *survey;
 
 	build->surveyed = palloc(ncolumns * sizeof(EdbSurveyedColumn));
 	for (int c = 0; c < ncolumns; c++)
@@ -149,6 +151,7 @@ survey_source(Build *build)
 	specification = edb_survey_specification(ncolumns, types);
 	edb_progress_phase(EDB_PHASE_SURVEY, size.rows);
 	survey = scan(build, &specification, size.is_stored);
+	edb_finish_survey(survey);
 	for (int c = 0; c < ncolumns; c++)
 	{
 		build->surveyed[c].survey = survey;
@@ -293,13 +296,15 @@ make_schema(Build *build)
 static const EdbCounts *
 count_cells(Build *build, const EdbCounts *scopes, double max_cells)
 {
-	EdbWriter specification = edb_counter_specification(
-		build->columns, &build->schema, scopes, (uint32) max_cells + MAX_1D_CELLS);
+	EdbWriter specification =
+		edb_counter_specification(build->columns, &build->schema, scopes,
+								  (uint32) max_cells + MAX_1D_CELLS, &build->questions);
 	const EdbCounter *counter;
 
 	edb_progress_phase(EDB_PHASE_COUNT, build->sample.table_rows);
 	counter = scan(build, &specification, false);
 	edb_describe_ranges(counter, build->columns);
+	build->truths = edb_counter_truths(counter);
 	build->image = edb_begin_image(build->columns, build->schema.nattributes);
 	return edb_counter_counts(counter);
 }
@@ -309,7 +314,7 @@ static double
 model_budget(const Build *build)
 {
 	return Max(image_budget(build) + EDB_IMAGE_OVERHEAD -
-				   (double) edb_written_bytes(&build->image) - 1,
+				   (double) (edb_written_bytes(&build->image) + EDB_IMAGE_MIDDLE),
 			   0);
 }
 
@@ -383,10 +388,11 @@ refuse_budget(const Build *build)
 
 /* Completes an image that has its columns, and puts it in the record. */
 void
-edb_record_solution(EdbRecord *record, EdbWriter *image, const EdbSolution *solution)
+edb_record_solution(EdbRecord *record, EdbWriter *image, const EdbSolution *solution,
+					const EdbCalibration *calibration)
 {
-	record->image =
-		edb_finish_image(image, solution->kind, solution->model, solution->size);
+	record->image = edb_finish_image(image, calibration, solution->kind,
+									 (EdbImage){solution->model, solution->size});
 	record->bytes = edb_record_bytes(record) + (int64) edb_written_bytes(image);
 	record->rows = (int64) rint(solution->rows);
 	record->statistics = solution->nvariables;
@@ -394,18 +400,33 @@ edb_record_solution(EdbRecord *record, EdbWriter *image, const EdbSolution *solu
 	record->max_error = solution->max_error;
 }
 
+static EdbCalibration
+calibrate(const Build *build, const EdbSolution *solution)
+{
+	const EdbSetModel *sets;
+	const EdbPolynomial *polynomial = edb_read_model(
+		solution->kind, (EdbImage){solution->model, solution->size}, &sets);
+
+	return edb_mark_questions(&build->questions, build->truths, build->columns,
+							  polynomial, sets);
+}
+
 static void
 run_phases(Build *build)
 {
 	EdbSolution solution;
+	EdbCalibration calibration;
 	instr_time start;
 
 	INSTR_TIME_SET_CURRENT(start);
 	survey_source(build);
 	choose_buckets(build);
 	make_schema(build);
+	build->questions = edb_draw_questions(build->columns, build->surveyed,
+										  build->schema.nattributes, &build->sample);
 	solution = build->has_sets ? solve_for_sets(build) : solve_by_search(build);
-	edb_record_solution(build->record, &build->image, &solution);
+	calibration = calibrate(build, &solution);
+	edb_record_solution(build->record, &build->image, &solution, &calibration);
 	if (build->capped && (double) build->record->bytes > build->budget)
 		refuse_budget(build);
 	build->record->scan_ms = rint(build->scan_ms * 1000) / 1000;

@@ -1,6 +1,7 @@
 /*
  * counter.c
- *	  The second scan: the exact rows of every cell, and what is in each range.
+ *	  The second scan: the exact rows of every cell and question, and what is in each
+ *range.
  *
  * Rows are turned into buckets as they come, and counted a batch at a time,
  * one clique after another, so that each clique's table stays in cache.
@@ -37,6 +38,7 @@ typedef struct ColumnCounter
 	double *widths;			 /* for each range, as edb_extent has it */
 	RangeContents *contents; /* for each range */
 	uint16 batch[BATCH_ROWS];
+	int64 *batch_keys; /* NULL if each bucket is one value */
 } ColumnCounter;
 
 struct EdbCounter
@@ -46,6 +48,7 @@ struct EdbCounter
 	uint32 max_cells;
 	bool overflowed;
 	ColumnCounter *columns;
+	EdbQuiz *quiz;
 	hyperLogLogState sketch; /* pointed at one range's registers after another */
 	int nbatched;
 	uint64 keys[BATCH_ROWS];
@@ -54,7 +57,8 @@ struct EdbCounter
 /* Counting stops if the cliques have more than max_cells between them. */
 EdbWriter
 edb_counter_specification(const EdbColumn *columns, const EdbSchema *schema,
-						  const EdbCounts *scopes, uint32 max_cells)
+						  const EdbCounts *scopes, uint32 max_cells,
+						  const EdbQuestions *questions)
 {
 	EdbBucketMap *maps = palloc(schema->nattributes * sizeof(EdbBucketMap));
 	EdbNeeds needs[EDB_MAX_ATTRIBUTES];
@@ -72,6 +76,8 @@ edb_counter_specification(const EdbColumn *columns, const EdbSchema *schema,
 	edb_schema_write(&writer, schema, NULL);
 	edb_counts_write_scopes(&writer, schema, scopes);
 	edb_put_number(&writer, Min(max_cells, MAX_CELLS));
+	edb_quiz_write_questions(&writer, questions->count, questions->ranges,
+							 questions->nranges);
 	for (int c = 0; c < schema->nattributes; c++)
 	{
 		edb_bucket_map_write(&writer, &maps[c]);
@@ -94,6 +100,8 @@ init_column(ColumnCounter *column, EdbReader *specification, int nbuckets)
 	column->map = edb_bucket_map_read(specification, nbuckets);
 	column->extremes.first = edb_get_signed(specification);
 	column->extremes.last = edb_get_signed(specification);
+	if (column->map.nranges > 0 || column->map.rest_bucket != EDB_NO_BUCKET)
+		column->batch_keys = palloc(BATCH_ROWS * sizeof(int64));
 	column->contents = edb_alloc0(column->map.nranges, sizeof(RangeContents));
 	column->widths = edb_alloc0(column->map.nranges, sizeof(double));
 	for (int r = 0; r < column->map.nranges && !edb_is_time(column->scale); r++)
@@ -116,6 +124,7 @@ create_counter(EdbReader *specification, int ncolumns, const EdbNeeds *needs)
 		edb_fail_corrupt("the columns do not match the attributes");
 	counter->counts = edb_counts_read_scopes(specification, &counter->schema);
 	counter->max_cells = (uint32) edb_get_at_most(specification, MAX_CELLS);
+	counter->quiz = edb_quiz_read_questions(specification, &counter->schema);
 	counter->columns = palloc0(ncolumns * sizeof(ColumnCounter));
 	for (int c = 0; c < ncolumns; c++)
 	{
@@ -154,8 +163,16 @@ count_scope(EdbCounter *counter, int scope)
 static void
 count_batch(EdbCounter *counter)
 {
+	const uint16 *buckets[EDB_MAX_ATTRIBUTES];
+	const int64 *keys[EDB_MAX_ATTRIBUTES];
 	uint64 ncells = 0;
 
+	for (int c = 0; c < counter->schema.nattributes; c++)
+	{
+		buckets[c] = counter->columns[c].batch;
+		keys[c] = counter->columns[c].batch_keys;
+	}
+	edb_quiz_count(counter->quiz, buckets, keys, counter->nbatched);
 	for (int c = 0; c < counter->counts.nscopes && !counter->overflowed; c++)
 	{
 		count_scope(counter, c);
@@ -207,6 +224,8 @@ count_row(void *state, const EdbDigest *values, uint64 salt)
 		if (bucket < column->map.nranges)
 			add_to_range(counter, column, bucket, value->ordinal);
 		column->batch[counter->nbatched] = (uint16) bucket;
+		if (column->batch_keys != NULL)
+			column->batch_keys[counter->nbatched] = (int64) key;
 	}
 	if (++counter->nbatched == BATCH_ROWS)
 		count_batch(counter);
@@ -222,6 +241,7 @@ write_counter(void *state, EdbWriter *writer)
 	if (counter->overflowed)
 		return;
 	edb_counts_write(writer, &counter->counts);
+	edb_quiz_write_counts(writer, counter->quiz);
 	for (int c = 0; c < counter->schema.nattributes; c++)
 		edb_put_bytes(writer, counter->columns[c].contents,
 					  counter->columns[c].map.nranges * sizeof(RangeContents));
@@ -254,6 +274,7 @@ merge_counter(void *state, EdbReader *reader)
 	if (counter->overflowed)
 		return;
 	edb_counts_merge(&counter->counts, reader);
+	edb_quiz_merge_counts(counter->quiz, reader);
 	for (int c = 0; c < counter->schema.nattributes; c++)
 		merge_contents(&counter->columns[c], reader);
 }
@@ -266,6 +287,12 @@ const EdbCounts *
 edb_counter_counts(const EdbCounter *counter)
 {
 	return counter->overflowed ? NULL : &counter->counts;
+}
+
+const double *
+edb_counter_truths(const EdbCounter *counter)
+{
+	return edb_quiz_counts(counter->quiz);
 }
 
 /* Sets the mean and the distinct count of each range. */

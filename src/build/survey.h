@@ -8,6 +8,7 @@
 #include "build/collector.h"
 #include "build/dictionary.h"
 #include "build/histogram.h"
+#include "build/sampler.h"
 
 typedef struct EdbColumnSurvey
 {
@@ -18,27 +19,25 @@ typedef struct EdbColumnSurvey
 	int fingerprint_word;
 } EdbColumnSurvey;
 
-/* A sampled row starts with these words. */
-#define EDB_PRIORITY_WORD 0
-#define EDB_NULLS_WORD 1
-
 typedef struct EdbSurvey
 {
 	double rows;
 	int ncolumns;
 	EdbColumnSurvey *columns;
 
-	/* The sample is the rows whose priority, a hash, is at most the limit. */
-	uint64 priority_limit;
-	uint32 max_sampled;
+	EdbSampler *sampler;
+	int nwords; /* in a sampled row */
+
+	/* set by edb_finish_survey */
 	uint32 nsampled;
-	int nwords;
-	uint64 *sample;
+	const uint64 *sample;
 } EdbSurvey;
 
 extern const EdbCollectorMethods edb_survey_methods;
 
 extern EdbWriter edb_survey_specification(int ncolumns, const EdbType *types);
+extern void edb_finish_survey(EdbSurvey *survey);
+extern uint64 edb_sampled_priority(const EdbSurvey *survey, uint32 row);
 extern bool edb_sampled_key(const EdbSurvey *survey, uint32 row, int column,
 							bool fingerprint, uint64 *key);
 

@@ -222,6 +222,7 @@ fill_entry(Entry *entry, const EdbRecord *record, EdbImage image)
 	int ncolumns = list_length(record->columns);
 	EdbIdentity caller;
 	EdbSource source;
+	EdbStoredModel stored;
 
 	if (ncolumns < 1 || ncolumns > EDB_MAX_ATTRIBUTES)
 		edb_fail_corrupt("the number of columns is wrong");
@@ -255,10 +256,13 @@ fill_entry(Entry *entry, const EdbRecord *record, EdbImage image)
 		entry->has_expressions |= !IsA(tree, Var);
 	}
 	entry->summary.built_at = record->built_at;
-	entry->summary.polynomial =
-		edb_read_image(image, domain->columns, ncolumns, &entry->summary.sets);
+	stored = edb_read_image(image, domain->columns, ncolumns);
 	edb_restore_identity(&caller);
 	edb_close_source(source);
+	entry->summary.calibration = stored.calibration;
+	entry->summary.polynomial =
+		edb_read_model(stored.kind, stored.model, &entry->summary.sets);
+	edb_check_model(entry->summary.polynomial, domain->columns, ncolumns);
 }
 
 static void

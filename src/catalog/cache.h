@@ -8,8 +8,7 @@
 #include "datatype/timestamp.h"
 
 #include "domain/domain.h"
-#include "model/evaluate.h"
-#include "model/sets.h"
+#include "model/interval.h"
 
 typedef struct EdbSummary
 {
@@ -18,6 +17,7 @@ typedef struct EdbSummary
 	const EdbPolynomial *polynomial;
 	const EdbSetModel *sets; /* NULL for a model of cells */
 	EdbEvaluator *evaluator;
+	EdbCalibration calibration;
 } EdbSummary;
 
 extern uint64 edb_catalog_changes(void);

@@ -4,8 +4,8 @@
  *
  * Three little-endian 32-bit words come first: a magic number, the format
  * version, and the CRC-32C of all that follows.  That is the name of the
- * texts' encoding, the columns, and from the next whole byte the kind of model
- * and the model.
+ * texts' encoding, the columns, and from the next whole byte the calibration,
+ * the kind of model and the model.
  */
 #include "postgres.h"
 
@@ -76,13 +76,15 @@ edb_check_readable(const EdbColumn *column, const char *name)
 }
 
 Datum
-edb_finish_image(EdbWriter *image, EdbModelKind kind, const void *model, size_t size)
+edb_finish_image(EdbWriter *image, const EdbCalibration *calibration, EdbModelKind kind,
+				 EdbImage model)
 {
 	EdbType bytea_type = edb_type(BYTEAOID, InvalidOid);
 	pg_crc32c crc;
 
+	edb_put_bytes(image, calibration, sizeof(EdbCalibration));
 	edb_put_bytes(image, &(uint8){kind}, 1);
-	edb_put_bytes(image, model, size);
+	edb_put_bytes(image, model.bytes, model.size);
 	crc = checksum(image->bytes, edb_written_bytes(image));
 	for (size_t i = 0; i < sizeof(crc); i++)
 		image->bytes[CHECKSUM_OFFSET + i] = (uint8) (crc >> (BITS_PER_BYTE * i));
@@ -124,33 +126,12 @@ read_encoding(EdbReader *reader)
 	return encoding;
 }
 
-static EdbPolynomial *
-read_model(EdbReader *reader, const EdbSetModel **sets)
-{
-	uint8 kind = *(const uint8 *) edb_get_bytes(reader, 1);
-	EdbSetModel *model;
-	EdbNetwork *network;
-	uint64 too_large;
-
-	*sets = NULL;
-	if (kind == EDB_MODEL_OF_CELLS)
-		return edb_cells_read(reader);
-	if (kind != EDB_MODEL_OF_SETS)
-		edb_fail_corrupt("the kind of model is unknown");
-	*sets = model = palloc(sizeof(EdbSetModel));
-	*model = edb_set_model_read(reader);
-	network = edb_network_create(model, edb_all_attributes(&model->schema), &too_large);
-	if (network == NULL)
-		edb_fail_corrupt("there are too many cells");
-	return edb_network_finish(network);
-}
-
-/* Fills in columns whose type and zone are set.  *sets is NULL for a model of cells. */
-EdbPolynomial *
-edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns, const EdbSetModel **sets)
+/* Fills in columns whose type and zone are set.  The result points into the image. */
+EdbStoredModel
+edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns)
 {
 	EdbReader reader = edb_reader(image.bytes, image.size);
-	EdbPolynomial *polynomial;
+	EdbStoredModel stored;
 	int encoding;
 
 	check_header(&reader);
@@ -159,8 +140,39 @@ edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns, const EdbSetMod
 		edb_fail_corrupt("the number of columns is wrong");
 	for (int c = 0; c < ncolumns; c++)
 		edb_column_read(&reader, &columns[c], encoding);
+	memcpy(&stored.calibration, edb_get_bytes(&reader, sizeof(EdbCalibration)),
+		   sizeof(EdbCalibration));
+	stored.kind = *(const uint8 *) edb_get_bytes(&reader, 1);
+	stored.model.size = edb_bits_left(&reader) / BITS_PER_BYTE;
+	stored.model.bytes = edb_get_bytes(&reader, stored.model.size);
+	return stored;
+}
 
-	polynomial = read_model(&reader, sets);
+/* *sets is NULL for a model of cells. */
+EdbPolynomial *
+edb_read_model(EdbModelKind kind, EdbImage stored, const EdbSetModel **sets)
+{
+	EdbReader reader = edb_reader(stored.bytes, stored.size);
+	EdbSetModel *model;
+	EdbNetwork *network;
+	uint64 too_large;
+
+	*sets = NULL;
+	if (kind == EDB_MODEL_OF_CELLS)
+		return edb_cells_read(&reader);
+	if (kind != EDB_MODEL_OF_SETS)
+		edb_fail_corrupt("the kind of model is unknown");
+	*sets = model = palloc(sizeof(EdbSetModel));
+	*model = edb_set_model_read(&reader);
+	network = edb_network_create(model, edb_all_attributes(&model->schema), &too_large);
+	if (network == NULL)
+		edb_fail_corrupt("there are too many cells");
+	return edb_network_finish(network);
+}
+
+void
+edb_check_model(const EdbPolynomial *polynomial, const EdbColumn *columns, int ncolumns)
+{
 	if (polynomial->schema.nattributes != ncolumns)
 		edb_fail_corrupt("the model does not match the columns");
 	for (int c = 0; c < ncolumns; c++)
@@ -168,5 +180,4 @@ edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns, const EdbSetMod
 		if (polynomial->schema.attributes[c].nbuckets != edb_column_buckets(&columns[c]))
 			edb_fail_corrupt("the model does not match the buckets");
 	}
-	return polynomial;
 }

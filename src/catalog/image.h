@@ -6,8 +6,7 @@
 #define EDB_IMAGE_H
 
 #include "domain/column.h"
-#include "model/polynomial.h"
-#include "model/sets.h"
+#include "model/interval.h"
 
 /* These numbers are part of the stored format. */
 typedef enum EdbModelKind
@@ -16,14 +15,28 @@ typedef enum EdbModelKind
 	EDB_MODEL_OF_SETS = 1
 } EdbModelKind;
 
+/* The calibration and the kind of model, which lie between the columns and the model */
+#define EDB_IMAGE_MIDDLE (sizeof(EdbCalibration) + 1)
+
 /* At most what an image takes beyond its columns and its model */
-#define EDB_IMAGE_OVERHEAD 32
+#define EDB_IMAGE_OVERHEAD 50
+
+/* What follows the columns */
+typedef struct EdbStoredModel
+{
+	EdbCalibration calibration;
+	EdbModelKind kind;
+	EdbImage model;
+} EdbStoredModel;
 
 extern EdbWriter edb_begin_image(const EdbColumn *columns, int ncolumns);
 extern void edb_check_readable(const EdbColumn *column, const char *name);
-extern Datum edb_finish_image(EdbWriter *image, EdbModelKind kind, const void *model,
-							  size_t size);
-extern EdbPolynomial *edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns,
+extern Datum edb_finish_image(EdbWriter *image, const EdbCalibration *calibration,
+							  EdbModelKind kind, EdbImage model);
+extern EdbStoredModel edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns);
+extern EdbPolynomial *edb_read_model(EdbModelKind kind, EdbImage model,
 									 const EdbSetModel **sets);
+extern void edb_check_model(const EdbPolynomial *polynomial, const EdbColumn *columns,
+							int ncolumns);
 
 #endif

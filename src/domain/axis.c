@@ -197,6 +197,8 @@ share(double named_kept, double named, double distinct, double size_kept, double
 {
 	double each = 1 / (size > 0 ? Max(distinct, named) : named);
 
+	if (named_kept == named && size_kept == size)
+		return 1;
 	if (size <= 0)
 		return named_kept * each;
 	return named_kept * each + (1 - named * each) * size_kept / size;
@@ -314,4 +316,44 @@ edb_axis_weights(const EdbAxis *axis, int attribute, const EdbSpans *set)
 	if (set->has_null && column->has_null)
 		add_run(&runs, edb_value_buckets(column), edb_value_buckets(column), 1);
 	return (EdbWeights){.attribute = attribute, .nruns = runs.count, .runs = runs.runs};
+}
+
+/* The positions of every bucket in which a set has a possible value */
+static EdbSpans *
+touched_buckets(const EdbAxis *axis, const EdbSpans *set)
+{
+	const EdbColumn *column = axis->column;
+	EdbSpans *touched = edb_spans_create();
+
+	touched->has_null = set->has_null;
+	for (int i = 0; i < set->count; i++)
+	{
+		EdbSpan span = set->spans[i];
+
+		edb_spans_add(touched, span.first, span.last);
+		if (column->kind == EDB_COMMON_VALUES && span.last >= column->nvalues)
+			edb_spans_add(touched, column->nvalues,
+						  edb_first_witness(axis) + witness_positions(column) - 1);
+		if (column->kind == EDB_BY_RANGE && edb_clip_to_values(column, &span))
+		{
+			EdbSpan first = column->ranges[edb_range_reaching(column, span.first)].span;
+			EdbSpan last = column->ranges[edb_range_reaching(column, span.last)].span;
+
+			edb_spans_add(touched, Min(first.first, span.first),
+						  last.first <= span.last ? last.last : span.last);
+		}
+	}
+	return edb_spans_finish(touched);
+}
+
+/* A set that has all or none of the possible values of each bucket */
+EdbSpans *
+edb_axis_round(const EdbAxis *axis, EdbSpans *set, EdbRounding rounding)
+{
+	if (rounding == EDB_ROUND_NOT || axis->column->kind == EDB_BY_VALUE)
+		return set;
+	if (rounding == EDB_ROUND_OUT)
+		return touched_buckets(axis, set);
+	return edb_spans_subtract(
+		set, touched_buckets(axis, edb_spans_subtract(axis->everything, set)));
 }

@@ -15,6 +15,14 @@
 #include "domain/spans.h"
 #include "model/evaluate.h"
 
+/* What becomes of a bucket that a set has only part of */
+typedef enum EdbRounding
+{
+	EDB_ROUND_NOT,
+	EDB_ROUND_IN, /* it is left out */
+	EDB_ROUND_OUT /* it is taken whole */
+} EdbRounding;
+
 typedef struct EdbAxis
 {
 	EdbColumn *column;
@@ -42,6 +50,7 @@ extern void edb_axis_name_span(EdbAxis *axis, EdbSpan span);
 extern void edb_axis_name_if_lone(EdbAxis *axis, const EdbSpans *set);
 extern bool edb_axis_settle(EdbAxis *axis);
 extern Datum edb_axis_value(const EdbAxis *axis, int64 position);
+extern EdbSpans *edb_axis_round(const EdbAxis *axis, EdbSpans *set, EdbRounding rounding);
 extern EdbWeights edb_axis_weights(const EdbAxis *axis, int attribute,
 								   const EdbSpans *set);
 

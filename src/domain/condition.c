@@ -271,8 +271,10 @@ solve_for_rest(Solver *solver, EdbComparison *comparison)
 			edb_spans_add(met, witnesses.first, witnesses.last);
 		apply_comparison(solver, comparison, witnesses, met);
 	}
-	else
+	else if (solver->condition->inquiry->rounding == EDB_ROUND_NOT)
 		run_for_each(solver, witnesses);
+	else if (solver->condition->inquiry->rounding == EDB_ROUND_OUT)
+		edb_spans_add(solver->result, witnesses.first, witnesses.last);
 }
 
 /* A monotone operand is NULL everywhere or nowhere. */

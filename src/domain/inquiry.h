@@ -8,8 +8,8 @@
 #ifndef EDB_INQUIRY_H
 #define EDB_INQUIRY_H
 
+#include "domain/axis.h"
 #include "domain/domain.h"
-#include "model/evaluate.h"
 
 /* Rounding can make a cut of this size where a bucket ends anyway. */
 #define EDB_NEGLIGIBLE_SHARE 1e-9
@@ -29,6 +29,7 @@ typedef struct EdbInquiry
 	const EdbDomain *domain;
 	EdbEvaluator *evaluator;
 	bool stands_for_query;	   /* so nothing may be finer than the buckets */
+	EdbRounding rounding;	   /* for the bounds */
 	uint64 columns;			   /* bit mask of those that it reads */
 	double guessed;			   /* adds up the shares of rows that lie in cut buckets */
 	const EdbRefusal *refusal; /* the first */

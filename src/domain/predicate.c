@@ -250,6 +250,19 @@ check_fineness(const Compiler *compiler, const EdbFormula *formula)
 		refuse_fineness(compiler, c);
 }
 
+static void
+round_members(const Compiler *compiler, EdbFormula *formula)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, formula->parts)
+		round_members(compiler, lfirst(cell));
+	if (formula->kind == EDB_MEMBER)
+		formula->set = edb_axis_round(&compiler->axes[formula->column], formula->set,
+									  compiler->inquiry->rounding);
+}
+
 /* Refuses anything that the summary cannot answer. */
 EdbCases
 edb_select_rows(EdbInquiry *inquiry, EdbExpression predicate)
@@ -275,6 +288,7 @@ edb_select_rows(EdbInquiry *inquiry, EdbExpression predicate)
 	FreeExprContext(compiler.context, true);
 	if (inquiry->stands_for_query)
 		check_fineness(&compiler, formula);
+	round_members(&compiler, formula);
 	cases =
 		edb_expand_formula(formula, compiler.axes, domain->ncolumns, &compiler.effort);
 	if (!edb_spend_effort(&compiler.effort, 0))

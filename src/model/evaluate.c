@@ -11,38 +11,9 @@
  * Nothing here can fail or be interrupted halfway, which keeps the evaluator
  * fit for the next call.  The model's size bounds the time.
  */
-#include "model/evaluate.h"
+#include "model/pass.h"
 
 #include <string.h>
-
-/* What the weights of a group's buckets include */
-#define HAS_NONZERO 1
-#define HAS_NON_ONE 2
-
-typedef struct Filter
-{
-	double *weights;					/* for each bucket */
-	uint8_t *states[EDB_MAX_GROUPINGS]; /* for each group */
-	uint32_t known_states;				/* bit mask of groupings */
-} Filter;
-
-typedef struct Visit
-{
-	uint64_t pending; /* weighted attributes that end in this subtree */
-	bool on_path;	  /* the wanted clique is in this subtree */
-	bool active;
-	EdbMarginal live;
-	uint8_t *reached; /* for each context; all zero between passes */
-	double *message;  /* for each context */
-} Visit;
-
-struct EdbEvaluator
-{
-	const EdbPolynomial *polynomial;
-	uint64_t weighted;
-	Filter *filters; /* for each attribute */
-	Visit *visits;	 /* for each clique */
-};
 
 /* A copy of a term, with these weights in place of any that it has for their attribute */
 EdbTerm
@@ -61,23 +32,46 @@ edb_term_with(const EdbTerm *term, EdbWeights weights)
 }
 
 static void
-init_filter(Filter *filter, const EdbAttribute *attribute)
+init_filter(EdbFilter *filter, const EdbAttribute *attribute)
 {
 	filter->weights = edb_alloc(attribute->nbuckets, sizeof(double));
 	for (int g = 0; g < attribute->ngroupings; g++)
 		filter->states[g] = edb_alloc(attribute->groupings[g].ngroups, 1);
 }
 
-/* The lists are filled without branches, which writes one entry past the end. */
-static void
-init_visit(Visit *visit, const EdbFactor *factor)
+/* Lists are filled without branches, which writes one entry past the end. */
+static size_t
+list_bytes(size_t count, size_t size)
 {
-	visit->live.contexts = edb_alloc((size_t) factor->ncontexts + 1, sizeof(uint32_t));
-	visit->live.ends = edb_alloc(factor->ncontexts, sizeof(uint32_t));
-	visit->live.cells = edb_alloc((size_t) factor->ncells + 1, sizeof(uint32_t));
-	visit->live.rows = edb_alloc(factor->ncells, sizeof(double));
-	visit->reached = edb_alloc0(factor->ncontexts, 1);
-	visit->message = edb_alloc(factor->ncontexts, sizeof(double));
+	return ((count + 1) * size + sizeof(double) - 1) / sizeof(double) * sizeof(double);
+}
+
+static void
+make_room(EdbEvaluator *evaluator)
+{
+	const EdbPolynomial *polynomial = evaluator->polynomial;
+	size_t all_contexts = 0;
+	size_t most_contexts = 0;
+	size_t bytes = 0;
+	double *messages;
+
+	for (const EdbFactor *factor = polynomial->factors;
+		 factor < polynomial->factors + polynomial->tree.ncliques; factor++)
+	{
+		all_contexts += factor->ncontexts;
+		most_contexts = EDB_MAX(most_contexts, factor->ncontexts);
+		bytes += 2 * list_bytes(factor->ncontexts, sizeof(uint32_t)) +
+				 list_bytes(factor->ncells, sizeof(uint32_t)) +
+				 list_bytes(factor->ncells, sizeof(double));
+	}
+	evaluator->lists = edb_alloc(bytes, 1);
+	evaluator->reached = edb_alloc0(most_contexts, 1);
+	messages = edb_alloc(all_contexts, sizeof(double));
+	for (int c = 0; c < polynomial->tree.ncliques; c++)
+	{
+		evaluator->visits[c].message = messages;
+		messages += polynomial->factors[c].ncontexts;
+	}
 }
 
 EdbEvaluator *
@@ -86,12 +80,11 @@ edb_evaluator_create(const EdbPolynomial *polynomial)
 	EdbEvaluator *evaluator = edb_alloc0(1, sizeof(EdbEvaluator));
 
 	evaluator->polynomial = polynomial;
-	evaluator->filters = edb_alloc0(polynomial->schema.nattributes, sizeof(Filter));
+	evaluator->filters = edb_alloc0(polynomial->schema.nattributes, sizeof(EdbFilter));
 	for (int a = 0; a < polynomial->schema.nattributes; a++)
 		init_filter(&evaluator->filters[a], &polynomial->schema.attributes[a]);
-	evaluator->visits = edb_alloc0(polynomial->tree.ncliques, sizeof(Visit));
-	for (int c = 0; c < polynomial->tree.ncliques; c++)
-		init_visit(&evaluator->visits[c], &polynomial->factors[c]);
+	evaluator->visits = edb_alloc0(polynomial->tree.ncliques, sizeof(EdbVisit));
+	make_room(evaluator);
 	return evaluator;
 }
 
@@ -110,7 +103,7 @@ is_weighted(const EdbEvaluator *evaluator, int attribute)
 static uint8_t
 weight_state(double weight)
 {
-	return (weight != 0 ? HAS_NONZERO : 0) | (weight != 1 ? HAS_NON_ONE : 0);
+	return (weight != 0 ? EDB_HAS_NONZERO : 0) | (weight != 1 ? EDB_HAS_NON_ONE : 0);
 }
 
 static void
@@ -118,7 +111,7 @@ set_weights(EdbEvaluator *evaluator, const EdbWeights *weights)
 {
 	const EdbAttribute *attribute =
 		&evaluator->polynomial->schema.attributes[weights->attribute];
-	Filter *filter = &evaluator->filters[weights->attribute];
+	EdbFilter *filter = &evaluator->filters[weights->attribute];
 	uint8_t *states = filter->states[attribute->finest];
 
 	memset(filter->weights, 0, attribute->nbuckets * sizeof(double));
@@ -149,7 +142,7 @@ void
 edb_keep_label(EdbEvaluator *evaluator, int attribute, const uint16_t *labels, int label)
 {
 	const EdbAttribute *shape = &evaluator->polynomial->schema.attributes[attribute];
-	Filter *filter = &evaluator->filters[attribute];
+	EdbFilter *filter = &evaluator->filters[attribute];
 	bool had_weights = is_weighted(evaluator, attribute);
 
 	for (int bucket = 0; bucket < shape->nbuckets; bucket++)
@@ -164,11 +157,11 @@ edb_keep_label(EdbEvaluator *evaluator, int attribute, const uint16_t *labels, i
 }
 
 /* Derived from the next finer step, so a whole ladder costs little more than one. */
-static const uint8_t *
-group_states(EdbEvaluator *evaluator, int attribute, int grouping)
+const uint8_t *
+edb_group_states(EdbEvaluator *evaluator, int attribute, int grouping)
 {
 	const EdbAttribute *shape = &evaluator->polynomial->schema.attributes[attribute];
-	Filter *filter = &evaluator->filters[attribute];
+	EdbFilter *filter = &evaluator->filters[attribute];
 	uint8_t *states = filter->states[grouping];
 	int finer = EDB_MIN(grouping + 1, shape->finest);
 	const uint8_t *finer_states;
@@ -177,7 +170,7 @@ group_states(EdbEvaluator *evaluator, int attribute, int grouping)
 		return states;
 	while (shape->groupings[finer].ngroups == 0)
 		finer++;
-	finer_states = group_states(evaluator, attribute, finer);
+	finer_states = edb_group_states(evaluator, attribute, finer);
 	{
 		const uint16_t *first_bucket = shape->groupings[finer].first_bucket;
 		const uint16_t *group_of = shape->groupings[grouping].group_of;
@@ -199,7 +192,7 @@ static int
 choose_cliques(EdbEvaluator *evaluator, int wanted)
 {
 	const EdbPolynomial *polynomial = evaluator->polynomial;
-	Visit *visits = evaluator->visits;
+	EdbVisit *visits = evaluator->visits;
 	int top = polynomial->tree.ncliques - 1;
 
 	for (int c = 0; c <= top; c++)
@@ -214,8 +207,8 @@ choose_cliques(EdbEvaluator *evaluator, int wanted)
 
 	for (;; top--)
 	{
-		Visit *visit = &visits[top];
-		Visit *parent;
+		EdbVisit *visit = &visits[top];
+		EdbVisit *parent;
 
 		visit->active = visit->pending != 0 || visit->on_path;
 		if (visit->pending == evaluator->weighted && visit->on_path == (wanted >= 0))
@@ -245,13 +238,13 @@ list_top_contexts(EdbEvaluator *evaluator, int clique)
 
 		if (!is_weighted(evaluator, field->attribute))
 			continue;
-		states = group_states(evaluator, field->attribute, field->grouping);
+		states = edb_group_states(evaluator, field->attribute, field->grouping);
 		for (uint32_t i = 0; i < count; i++)
 		{
 			uint32_t context = contexts[i];
 
 			contexts[kept] = context;
-			kept += states[groups[context]] & HAS_NONZERO;
+			kept += states[groups[context]] & EDB_HAS_NONZERO;
 		}
 		count = kept;
 	}
@@ -265,7 +258,7 @@ list_reached_contexts(EdbEvaluator *evaluator, int clique)
 	const uint32_t *context_of = factor->context_of;
 	const EdbMarginal above = evaluator->visits[factor->parent].live;
 	uint32_t *contexts = evaluator->visits[clique].live.contexts;
-	uint8_t *reached = evaluator->visits[clique].reached;
+	uint8_t *reached = evaluator->reached;
 	uint32_t count = 0;
 
 	for (uint32_t i = 0; i < above.ncells; i++)
@@ -286,7 +279,7 @@ static void
 drop_settled_contexts(EdbEvaluator *evaluator, int clique)
 {
 	const EdbFactor *factor = &evaluator->polynomial->factors[clique];
-	Visit *visit = &evaluator->visits[clique];
+	EdbVisit *visit = &evaluator->visits[clique];
 	const uint16_t *groups[EDB_MAX_ATTRIBUTES];
 	const uint8_t *states[EDB_MAX_ATTRIBUTES];
 	uint32_t *contexts = visit->live.contexts;
@@ -300,7 +293,8 @@ drop_settled_contexts(EdbEvaluator *evaluator, int clique)
 		if ((visit->pending & edb_attribute_bit(field->attribute)) == 0)
 			continue;
 		groups[nfields] = factor->coordinates[f];
-		states[nfields++] = group_states(evaluator, field->attribute, field->grouping);
+		states[nfields++] =
+			edb_group_states(evaluator, field->attribute, field->grouping);
 	}
 	if (nfields < __builtin_popcountll(visit->pending))
 		return;
@@ -313,7 +307,7 @@ drop_settled_contexts(EdbEvaluator *evaluator, int clique)
 			state |= states[f][groups[f][context]];
 		visit->message[context] = 1;
 		contexts[kept] = context;
-		kept += (state & HAS_NON_ONE) != 0;
+		kept += (state & EDB_HAS_NON_ONE) != 0;
 	}
 	visit->live.ncontexts = kept;
 }
@@ -329,7 +323,7 @@ list_cells(EdbEvaluator *evaluator, int clique)
 	uint32_t count = 0;
 
 	if (is_weighted(evaluator, factor->attribute))
-		states = group_states(evaluator, factor->attribute, factor->grouping);
+		states = edb_group_states(evaluator, factor->attribute, factor->grouping);
 	for (uint32_t i = 0; i < live.ncontexts; i++)
 	{
 		uint32_t end = first_cell[live.contexts[i] + 1];
@@ -337,7 +331,7 @@ list_cells(EdbEvaluator *evaluator, int clique)
 		for (uint32_t cell = first_cell[live.contexts[i]]; cell < end; cell++)
 		{
 			live.cells[count] = cell;
-			count += states ? states[groups[cell]] & HAS_NONZERO : 1;
+			count += states ? states[groups[cell]] & EDB_HAS_NONZERO : 1;
 		}
 		live.ends[i] = count;
 	}
@@ -413,6 +407,41 @@ send_down(EdbEvaluator *evaluator, int clique)
 }
 
 /*
+ * The pass away from the top clique, which it returns.  The lists follow each
+ * other closely, so that a small question touches little memory.
+ */
+int
+edb_list_live_cells(EdbEvaluator *evaluator, int wanted)
+{
+	int top =
+		choose_cliques(evaluator, wanted < 0 && evaluator->weighted == 0 ? 0 : wanted);
+	char *room = evaluator->lists;
+
+	for (int c = top; c < evaluator->polynomial->tree.ncliques; c++)
+	{
+		EdbMarginal *live = &evaluator->visits[c].live;
+
+		if (!evaluator->visits[c].active)
+			continue;
+		live->contexts = (uint32_t *) room;
+		if (c == top)
+			list_top_contexts(evaluator, c);
+		else
+			list_reached_contexts(evaluator, c);
+		if (c != top && !evaluator->visits[c].on_path)
+			drop_settled_contexts(evaluator, c);
+		live->ends = (uint32_t *) (room += list_bytes(live->ncontexts, sizeof(uint32_t)));
+		live->cells =
+			(uint32_t *) (room += list_bytes(live->ncontexts, sizeof(uint32_t)));
+		list_cells(evaluator, c);
+		live->rows = (double *) (room += list_bytes(live->ncells, sizeof(uint32_t)));
+		weigh_cells(evaluator, c);
+		room += list_bytes(live->ncells, sizeof(double));
+	}
+	return top;
+}
+
+/*
  * The expected rows of a clique's cells under the applied term.  With -1, any
  * clique will do, and the cheapest is used.  The result lasts until the next
  * evaluation.
@@ -421,23 +450,9 @@ const EdbMarginal *
 edb_marginal(EdbEvaluator *evaluator, int clique)
 {
 	int ncliques = evaluator->polynomial->tree.ncliques;
-	Visit *visits = evaluator->visits;
-	int top = clique < 0 && evaluator->weighted == 0 ? choose_cliques(evaluator, 0)
-													 : choose_cliques(evaluator, clique);
+	EdbVisit *visits = evaluator->visits;
+	int top = edb_list_live_cells(evaluator, clique);
 
-	for (int c = top; c < ncliques; c++)
-	{
-		if (!visits[c].active)
-			continue;
-		if (c == top)
-			list_top_contexts(evaluator, c);
-		else
-			list_reached_contexts(evaluator, c);
-		if (c != top && !visits[c].on_path)
-			drop_settled_contexts(evaluator, c);
-		list_cells(evaluator, c);
-		weigh_cells(evaluator, c);
-	}
 	for (int c = ncliques - 1; c > top; c--)
 	{
 		if (visits[c].active && !visits[c].on_path)

@@ -44,6 +44,14 @@ edb_tally_create(uint32_t expected_cells)
 	return tally;
 }
 
+/* The old keys and rows can still be read, until new cells take their numbers. */
+void
+edb_tally_clear(EdbTally *tally)
+{
+	tally->ncells = 0;
+	memset(tally->slots, 0xFF, sizeof(uint32_t) << tally->slot_bits);
+}
+
 void
 edb_tally_free(EdbTally *tally)
 {

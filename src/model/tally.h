@@ -19,6 +19,7 @@ typedef struct EdbTally
 } EdbTally;
 
 extern EdbTally *edb_tally_create(uint32_t expected_cells);
+extern void edb_tally_clear(EdbTally *tally);
 extern void edb_tally_free(EdbTally *tally);
 extern uint32_t edb_tally_insert(EdbTally *tally, uint64_t key, double rows);
 extern uint64_t *edb_project_keys(const EdbSchema *schema, const EdbTally *tally,

@@ -36,7 +36,36 @@ edb_pose_question(const char *summary, const char *predicate,
 	edb_check_may_read(summary, domain->source, domain->owner, read);
 	question.inquiry =
 		(EdbInquiry){.domain = domain, .evaluator = question.summary->evaluator};
+	question.predicate = where;
 	question.cases = edb_select_rows(&question.inquiry, where);
 	edb_raise_refusal(question.inquiry.refusal);
 	return question;
+}
+
+static EdbSelection
+rounded_selection(const EdbQuestion *question, EdbRounding rounding)
+{
+	EdbInquiry inquiry = question->inquiry;
+	bool has_buckets = false;
+	EdbCases cases;
+
+	for (int c = 0; c < inquiry.domain->ncolumns; c++)
+		has_buckets |= (inquiry.columns & edb_attribute_bit(c)) != 0 &&
+					   inquiry.domain->columns[c].kind != EDB_BY_VALUE;
+	if (!has_buckets)
+		return question->cases.selection;
+	inquiry.rounding = rounding;
+	cases = edb_select_rows(&inquiry, question->predicate);
+	edb_raise_refusal(inquiry.refusal);
+	return cases.selection;
+}
+
+EdbAssessment
+edb_assess_question(const EdbQuestion *question)
+{
+	EdbReadings readings = {.likely = question->cases.selection};
+
+	readings.sure = rounded_selection(question, EDB_ROUND_IN);
+	readings.possible = rounded_selection(question, EDB_ROUND_OUT);
+	return edb_assess(question->summary->evaluator, question->summary->sets, &readings);
 }

@@ -12,6 +12,7 @@ typedef struct EdbQuestion
 {
 	const EdbSummary *summary;
 	EdbInquiry inquiry;
+	EdbExpression predicate;
 	EdbCases cases;
 	int nexpressions;
 	EdbExpression *expressions; /* such as group keys */
@@ -19,5 +20,6 @@ typedef struct EdbQuestion
 
 extern EdbQuestion edb_pose_question(const char *summary, const char *predicate,
 									 const EdbArguments *arguments, const List *columns);
+extern EdbAssessment edb_assess_question(const EdbQuestion *question);
 
 #endif

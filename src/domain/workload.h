@@ -1,0 +1,27 @@
+/*
+ * workload.h
+ *	  Random questions of the kinds that people ask, for measuring a summary.
+ */
+#ifndef EDB_WORKLOAD_H
+#define EDB_WORKLOAD_H
+
+#include "common/pg_prng.h"
+
+#include "domain/column.h"
+
+/* A condition on one column, around its value in some row of the table */
+typedef struct EdbDraw
+{
+	int column;
+	int row;	  /* 0 for the question's own; else the number of another, from 1 */
+	double width; /* as a share of the column's extent; 0 for the value itself */
+} EdbDraw;
+
+#define EDB_MAX_DRAWS 12
+
+extern int edb_draw_question(pg_prng_state *random, const EdbColumn *columns,
+							 uint64 usable, EdbDraw *draws);
+extern bool edb_span_around(const EdbColumn *column, int64 ordinal, double width,
+							EdbSpan *span);
+
+#endif
