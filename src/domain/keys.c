@@ -147,8 +147,8 @@ label_by_value(EdbInquiry *inquiry, EdbKey *key, const EdbOperand *operand,
 	else
 		refuse(
 			inquiry, operand->original,
-			"The key is finer than the buckets of its column.",
-			"Give the column \"buckets\" that suit the key; edb_columns shows their resolution. Those of a timestamptz follow the time zone in which the summary was created.");
+			"The key is finer than the buckets of its column, or is not made of order-preserving and calendar functions.",
+			"Give the column \"buckets\" that suit the key, or summarize the key as a column of its own. The buckets of a timestamptz follow the time zone in which the summary was created.");
 }
 
 /* Refuses a key that the summary cannot tell for the rows of some cases. */

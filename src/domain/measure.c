@@ -68,18 +68,23 @@ is_made_up(const EdbMeasure *measure)
 		   edb_is_fractional(measure->column->type.scale);
 }
 
-static int
-initial_decimals(const EdbMeasure *measure)
+/* The digits after the point that a sum of the results so far has; -1 if there is no
+ * telling. */
+int
+edb_measure_decimals(const EdbMeasure *measure)
 {
-	int32 typmod = exprTypmod(measure->operand.tree);
+	Node *tree = measure->operand.tree;
+	int32 typmod = exprTypmod(
+		IsA(tree, CoalesceExpr) ? linitial(((CoalesceExpr *) tree)->args) : tree);
 
 	if (measure->scale != EDB_SCALE_NUMERIC || !is_made_up(measure))
-		return 0;
-	return typmod < 0
-			   ? -1
-			   : decimals_of(DirectFunctionCall2(numeric,
-												 NumericGetDatum(int64_to_numeric(0)),
-												 Int32GetDatum(typmod)));
+		return measure->known->decimals;
+	if (typmod < 0)
+		return -1;
+	return Max(
+		measure->known->decimals,
+		decimals_of(DirectFunctionCall2(numeric, NumericGetDatum(int64_to_numeric(0)),
+										Int32GetDatum(typmod))));
 }
 
 /* Refuses an expression that the summary cannot add up. */
@@ -98,7 +103,8 @@ edb_begin_measure(EdbInquiry *inquiry, EdbExpression expression)
 	if (edb_reads_placeholder(measure.operand.tree))
 		measure.column = &domain->columns[measure.operand.column];
 	check_answerable(inquiry, &measure);
-	measure.decimals = initial_decimals(&measure);
+	measure.known = measure.column ? edb_known_averages(domain, &measure.operand)
+								   : palloc0(sizeof(EdbAverages));
 	measure.probe = edb_probe(edb_create_probe_context(), measure.operand.tree);
 	return measure;
 }
@@ -111,16 +117,17 @@ edb_end_measure(EdbMeasure *measure)
 
 /* *is_null is first the value's, and then the result's. */
 static double
-result_for(EdbMeasure *measure, Datum value, bool *is_null)
+result_for(const EdbMeasure *measure, Datum value, bool *is_null)
 {
+	bool value_is_null = *is_null;
 	Datum result = edb_run_probe(&measure->probe, value, is_null);
 
 	if (*is_null)
 		return 0;
 	if (measure->scale == EDB_SCALE_NUMERIC)
 	{
-		if (!is_made_up(measure))
-			measure->decimals = Max(measure->decimals, decimals_of(result));
+		if (!is_made_up(measure) || value_is_null)
+			measure->known->decimals = Max(measure->known->decimals, decimals_of(result));
 		return DatumGetFloat8(DirectFunctionCall1(numeric_float8_no_overflow, result));
 	}
 	if (measure->scale == EDB_SCALE_FLOAT8)
@@ -132,7 +139,7 @@ result_for(EdbMeasure *measure, Datum value, bool *is_null)
 
 /* Sets *is_null if the result is, and else leaves it. */
 static double
-result_at(EdbMeasure *measure, int64 ordinal, bool *is_null)
+result_at(const EdbMeasure *measure, int64 ordinal, bool *is_null)
 {
 	bool result_is_null = false;
 	double result =
@@ -145,7 +152,7 @@ result_at(EdbMeasure *measure, int64 ordinal, bool *is_null)
 
 /* A place between two possible values stands for some of each. */
 static double
-result_within(EdbMeasure *measure, EdbSpan span, double share, bool *is_null)
+result_within(const EdbMeasure *measure, EdbSpan span, double share, bool *is_null)
 {
 	EdbScale scale = measure->column->type.scale;
 	uint64 stride = measure->column->stride;
@@ -171,7 +178,7 @@ result_within(EdbMeasure *measure, EdbSpan span, double share, bool *is_null)
 
 /* The average over a span whose mean lies at some share of the way through it */
 static double
-average_over(EdbMeasure *measure, EdbSpan span, double mean, bool *is_null)
+average_over(const EdbMeasure *measure, EdbSpan span, double mean, bool *is_null)
 {
 	double average = 0;
 
@@ -194,7 +201,7 @@ average_over(EdbMeasure *measure, EdbSpan span, double mean, bool *is_null)
 
 /* What is left of a range that is cut is taken to be even, as it is in counting. */
 static double
-range_average(EdbMeasure *measure, int r, const EdbSpans *kept, bool *is_null)
+range_average(const EdbMeasure *measure, int r, const EdbSpans *kept, bool *is_null)
 {
 	const EdbColumn *column = measure->column;
 	double mean = edb_is_time(column->type.scale)
@@ -227,12 +234,9 @@ range_average(EdbMeasure *measure, int r, const EdbSpans *kept, bool *is_null)
 	return average / Max(total, 1);
 }
 
-/*
- * Returns false if the expression is NULL there.  "kept" has the positions
- * that the predicate leaves of the column, or is NULL for all.
- */
-bool
-edb_measure_bucket(EdbMeasure *measure, int bucket, const EdbSpans *kept, double *average)
+static bool
+work_out_average(const EdbMeasure *measure, int bucket, const EdbSpans *kept,
+				 double *average)
 {
 	const EdbColumn *column = measure->column;
 	bool is_null = column == NULL || bucket == edb_value_buckets(column);
@@ -250,8 +254,40 @@ edb_measure_bucket(EdbMeasure *measure, int bucket, const EdbSpans *kept, double
 	return !is_null;
 }
 
+static bool
+is_cut(const EdbColumn *column, int bucket, const EdbSpans *kept)
+{
+	EdbSpan span;
+
+	return kept != NULL && bucket < column->nranges &&
+		   edb_bucket_span(column, bucket, &span) &&
+		   edb_spans_overlap(&(EdbSpans){.count = 1, .spans = &span}, kept) !=
+			   EDB_OVERLAP_ALL;
+}
+
+/*
+ * Returns false if the expression is NULL there.  "kept" has the positions
+ * that the predicate leaves of the column, or is NULL for all.
+ */
+bool
+edb_measure_bucket(const EdbMeasure *measure, int bucket, const EdbSpans *kept,
+				   double *average)
+{
+	EdbAverages *known = measure->known;
+
+	if (measure->column == NULL || is_cut(measure->column, bucket, kept))
+		return work_out_average(measure, bucket, kept, average);
+	if (known->states[bucket] == EDB_AVERAGE_UNKNOWN)
+		known->states[bucket] =
+			work_out_average(measure, bucket, NULL, &known->values[bucket])
+				? EDB_AVERAGE_KNOWN
+				: EDB_AVERAGE_NULL;
+	*average = known->values[bucket];
+	return known->states[bucket] == EDB_AVERAGE_KNOWN;
+}
+
 static void
-weigh_term(EdbMeasure *measure, const EdbCases *cases, int t, EdbWeighed *weighed,
+weigh_term(const EdbMeasure *measure, const EdbCases *cases, int t, EdbWeighed *weighed,
 		   EdbTerm *sum, EdbTerm *rows)
 {
 	int c = measure->operand.column;
@@ -287,7 +323,7 @@ weigh_term(EdbMeasure *measure, const EdbCases *cases, int t, EdbWeighed *weighe
 
 /* The expression must read a column. */
 EdbWeighed
-edb_weigh_cases(EdbInquiry *inquiry, EdbMeasure *measure, const EdbCases *cases)
+edb_weigh_cases(EdbInquiry *inquiry, const EdbMeasure *measure, const EdbCases *cases)
 {
 	int nterms = cases->selection.nterms;
 	EdbTerm *sums = palloc(nterms * sizeof(EdbTerm));

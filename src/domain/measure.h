@@ -6,7 +6,7 @@
 #define EDB_MEASURE_H
 
 #include "domain/formula.h"
-#include "domain/operand.h"
+#include "domain/memo.h"
 
 typedef struct EdbMeasure
 {
@@ -14,7 +14,7 @@ typedef struct EdbMeasure
 	const EdbColumn *column; /* NULL if the expression reads none */
 	EdbScale scale;			 /* of its result */
 	EdbProbe probe;
-	int decimals; /* the most that a result has had so far; -1 if there is no telling */
+	EdbAverages *known;
 } EdbMeasure;
 
 /* The same cases, with the weights of the expression's column changed */
@@ -27,10 +27,11 @@ typedef struct EdbWeighed
 } EdbWeighed;
 
 extern EdbMeasure edb_begin_measure(EdbInquiry *inquiry, EdbExpression expression);
-extern bool edb_measure_bucket(EdbMeasure *measure, int bucket, const EdbSpans *kept,
-							   double *average);
-extern EdbWeighed edb_weigh_cases(EdbInquiry *inquiry, EdbMeasure *measure,
+extern bool edb_measure_bucket(const EdbMeasure *measure, int bucket,
+							   const EdbSpans *kept, double *average);
+extern EdbWeighed edb_weigh_cases(EdbInquiry *inquiry, const EdbMeasure *measure,
 								  const EdbCases *cases);
+extern int edb_measure_decimals(const EdbMeasure *measure);
 extern void edb_end_measure(EdbMeasure *measure);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * memo.c
- *	  Tabulations that are kept with a summary, for the next question.
+ *	  Results of expressions that are kept with a summary, for the next question.
  *
  * A calendar function has to be run in every bucket, which costs far more than
  * the answer.  The planner and the executor each need the result, and a
@@ -38,9 +38,9 @@ typedef struct Note
 	int nusers;
 	int column;
 	Node *tree;
-	EdbSpans *positions;
+	const EdbSpans *positions; /* of a tabulation; NULL for averages */
 	char *settings;
-	const EdbTabulation *table;
+	void *result;
 } Note;
 
 /* The memo lasts as long as the current memory context. */
@@ -113,29 +113,47 @@ find_note(EdbMemo *memo, const Note *wanted)
 		Note *note = dlist_container(Note, node, iter.cur);
 
 		if (note->column == wanted->column && equal(note->tree, wanted->tree) &&
-			edb_spans_equal(note->positions, wanted->positions) &&
+			(note->positions && wanted->positions
+				 ? edb_spans_equal(note->positions, wanted->positions)
+				 : note->positions == wanted->positions) &&
 			strcmp(note->settings, wanted->settings) == 0)
 			return note;
 	}
 	return NULL;
 }
 
+static void *
+make_result(const EdbDomain *domain, const Note *wanted)
+{
+	const EdbColumn *column = &domain->columns[wanted->column];
+	EdbAverages *averages;
+
+	if (wanted->positions != NULL)
+		return edb_tabulate(column, wanted->tree, wanted->positions);
+	averages = palloc(sizeof(EdbAverages));
+	*averages =
+		(EdbAverages){.states = palloc0(edb_column_buckets(column)),
+					  .values = palloc(edb_column_buckets(column) * sizeof(double))};
+	return averages;
+}
+
 /* The note's memory belongs to the caller's context until it is complete. */
 static Note *
 add_note(const EdbDomain *domain, const Note *wanted)
 {
-	MemoryContext context = AllocSetContextCreate(
-		CurrentMemoryContext, "entropydb tabulation", ALLOCSET_SMALL_SIZES);
+	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "entropydb note",
+												  ALLOCSET_SMALL_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(context);
 	Note *note = palloc(sizeof(Note));
 
 	*note = (Note){.context = context,
 				   .column = wanted->column,
 				   .tree = copyObject(wanted->tree),
-				   .positions = edb_spans_unite(list_make1(wanted->positions)),
+				   .positions = wanted->positions ? edb_spans_unite(list_make1(unconstify(
+														EdbSpans *, wanted->positions)))
+												  : NULL,
 				   .settings = pstrdup(wanted->settings),
-				   .table = edb_tabulate(&domain->columns[wanted->column], wanted->tree,
-										 wanted->positions)};
+				   .result = make_result(domain, wanted)};
 	MemoryContextSwitchTo(caller);
 	MemoryContextSetParent(context, domain->memo->context);
 	dlist_push_head(&domain->memo->notes, &note->node);
@@ -169,21 +187,19 @@ stop_using(void *note)
 }
 
 /*
- * As edb_tabulate.  The result lasts until the current memory context is reset,
+ * The result lasts until the current memory context is reset,
  * which must not be later than the summary is closed.
  */
-const EdbTabulation *
-edb_tabulate_once(const EdbDomain *domain, const EdbOperand *operand,
-				  const EdbSpans *positions)
+static void *
+recall(const EdbDomain *domain, const EdbOperand *operand, const EdbSpans *positions)
 {
-	Note wanted = {.column = operand->column,
-				   .tree = operand->tree,
-				   .positions = unconstify(EdbSpans *, positions)};
+	Note wanted = {
+		.column = operand->column, .tree = operand->tree, .positions = positions};
 	MemoryContextCallback *callback;
 	Note *note;
 
 	if (has_changing_part(operand->tree, NULL))
-		return edb_tabulate(&domain->columns[operand->column], operand->tree, positions);
+		return make_result(domain, &wanted);
 	wanted.settings = current_settings();
 	callback = palloc(sizeof(MemoryContextCallback));
 	note = find_note(domain->memo, &wanted);
@@ -196,5 +212,19 @@ edb_tabulate_once(const EdbDomain *domain, const EdbOperand *operand,
 	note->nusers++;
 	dlist_move_head(&domain->memo->notes, &note->node);
 	discard_excess(domain->memo);
-	return note->table;
+	return note->result;
+}
+
+/* As edb_tabulate */
+const EdbTabulation *
+edb_tabulate_once(const EdbDomain *domain, const EdbOperand *operand,
+				  const EdbSpans *positions)
+{
+	return recall(domain, operand, positions);
+}
+
+EdbAverages *
+edb_known_averages(const EdbDomain *domain, const EdbOperand *operand)
+{
+	return recall(domain, operand, NULL);
 }

@@ -7,6 +7,7 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_type.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
@@ -68,6 +69,22 @@ refuse_two_columns(const Binding *binding, int other)
 			.part = binding->whole.tree});
 }
 
+/* The planner writes NOT (a > b) as a <= b. */
+static bool
+is_negated_column(const Binding *binding, Node *node)
+{
+	const EdbDomain *domain = binding->domain;
+
+	for (int c = 0; c < domain->ncolumns && !binding->plain_only; c++)
+	{
+		if (domain->columns[c].type.id == BOOLOID &&
+			nodeTag(node) == nodeTag(domain->simplified[c]) && !IsA(node, Var) &&
+			equal(negate_clause(node), domain->simplified[c]))
+			return true;
+	}
+	return false;
+}
+
 static Node *
 replace_column(Node *node, Binding *binding)
 {
@@ -84,6 +101,9 @@ replace_column(Node *node, Binding *binding)
 		refuse_unsummarized(binding, (Var *) node);
 		return node;
 	}
+	if (column < 0 && is_negated_column(binding, node))
+		return (Node *) make_notclause(
+			(Expr *) replace_column(negate_clause(node), binding));
 	if (column < 0)
 		return expression_tree_mutator(node, replace_column, binding);
 	if (binding->column >= 0 && binding->column != column)

@@ -144,7 +144,6 @@ static void
 add_parts(EdbAggregate *aggregate, EdbTotals *totals, Node *argument, List *conditions)
 {
 	const EdbDomain *domain = totals->inquiry->domain;
-	EdbTotal *part;
 
 	check_stack_depth();
 	if (argument != NULL && IsA(argument, Const) && ((Const *) argument)->constisnull)
@@ -160,12 +159,9 @@ add_parts(EdbAggregate *aggregate, EdbTotals *totals, Node *argument, List *cond
 	if (aggregate->kind == EDB_COUNT && argument != NULL &&
 		!is_never_null(domain, argument))
 		conditions = lappend(list_copy(conditions), not_null(argument));
-	part = edb_add_total(totals, (Node *) make_ands_explicit(conditions),
-						 aggregate->kind == EDB_COUNT ? NULL : argument);
-	aggregate->parts = lappend(aggregate->parts, part);
-	aggregate->decimals = Min(aggregate->decimals, part->decimals) < 0
-							  ? -1
-							  : Max(aggregate->decimals, part->decimals);
+	aggregate->parts = lappend(
+		aggregate->parts, edb_add_total(totals, (Node *) make_ands_explicit(conditions),
+										aggregate->kind == EDB_COUNT ? NULL : argument));
 }
 
 EdbAggregate
@@ -196,25 +192,25 @@ rounded_numeric(double value, int decimals)
 }
 
 static Datum
-sum_value(const EdbAggregate *aggregate, double sum)
+sum_value(const EdbAggregate *aggregate, double sum, int decimals)
 {
 	if (aggregate->type == INT8OID)
 		return DirectFunctionCall1(dtoi8, Float8GetDatum(sum));
 	if (aggregate->type == FLOAT4OID)
 		return DirectFunctionCall1(dtof, Float8GetDatum(sum));
 	return aggregate->type == FLOAT8OID ? Float8GetDatum(sum)
-										: rounded_numeric(sum, aggregate->decimals);
+										: rounded_numeric(sum, decimals);
 }
 
 /* The sum of a fraction of a row must not be rounded. */
 static Datum
-average_value(const EdbAggregate *aggregate, double sum, double rows)
+average_value(const EdbAggregate *aggregate, double sum, int decimals, double rows)
 {
 	if (aggregate->type == FLOAT8OID)
 		return Float8GetDatum(sum / rows);
 	if (rows != rint(rows))
 		return rounded_numeric(sum / rows, -1);
-	return DirectFunctionCall2(numeric_div, rounded_numeric(sum, aggregate->decimals),
+	return DirectFunctionCall2(numeric_div, rounded_numeric(sum, decimals),
 							   rounded_numeric(rows, 0));
 }
 
@@ -224,6 +220,7 @@ edb_aggregate_value(const EdbAggregate *aggregate, const double *totals, bool *i
 {
 	double rows = 0;
 	double sum = 0;
+	int decimals = 0;
 	int64 count;
 	ListCell *cell;
 
@@ -233,12 +230,14 @@ edb_aggregate_value(const EdbAggregate *aggregate, const double *totals, bool *i
 
 		rows += totals[part->rows];
 		sum += totals[part->sum] * part->factor;
+		if (totals[part->rows] > 0 && decimals >= 0)
+			decimals = part->decimals < 0 ? -1 : Max(decimals, part->decimals);
 	}
 	count = (int64) (rows + (1 - EDB_LEAST_GROUP) + EDB_NEGLIGIBLE_SHARE);
 	*is_null = aggregate->kind != EDB_COUNT && count == 0;
 	if (aggregate->kind == EDB_COUNT || *is_null)
 		return Int64GetDatum(count);
 	return aggregate->kind == EDB_SUM
-			   ? sum_value(aggregate, sum)
-			   : average_value(aggregate, sum, edb_tidy_rows(rows));
+			   ? sum_value(aggregate, sum, decimals)
+			   : average_value(aggregate, sum, decimals, edb_tidy_rows(rows));
 }

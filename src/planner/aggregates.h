@@ -20,9 +20,9 @@ typedef enum EdbAggregateKind
 typedef struct EdbAggregate
 {
 	EdbAggregateKind kind;
-	Oid type;	  /* of the result */
-	List *parts;  /* EdbTotal, of rows that no two share */
-	int decimals; /* of a sum; -1 if there is no telling */
+	Oid type;	 /* of the result */
+	List *parts; /* EdbTotal, of rows that no two share */
+
 } EdbAggregate;
 
 extern bool edb_is_opting_count(const Aggref *call);

@@ -46,7 +46,8 @@ prepare(const char *name, const EdbRequest *request, bool is_trial)
 	if (summary == NULL)
 		return (EdbChoice){0};
 	answer = edb_prepare_answer(summary, request, is_trial);
-	return (EdbChoice){answer->inquiry.refusal ? NULL : answer, answer->inquiry.refusal};
+	return (EdbChoice){.answer = answer->inquiry.refusal ? NULL : answer,
+					   .refusal = answer->inquiry.refusal};
 }
 
 /* These say nothing about the summary, and the exact query must not hide them. */
@@ -66,7 +67,9 @@ refusal_from(const char *name, const ErrorData *error)
 {
 	return edb_refusal((EdbRefusal){
 		.sqlstate = error->sqlerrcode,
-		.message = psprintf("summary \"%s\" failed: %s", name, error->message),
+		.message = error->sqlerrcode == ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE
+					   ? error->message
+					   : psprintf("summary \"%s\" failed: %s", name, error->message),
 		.detail = error->detail,
 		.hint =
 			error->hint
@@ -108,7 +111,7 @@ prepare_or_recover(const char *name, const EdbRequest *request, bool is_trial)
 
 	if (error != NULL && ends_the_statement(error))
 		ReThrowError(error);
-	return error ? (EdbChoice){NULL, refusal_from(name, error)} : *choice;
+	return error ? (EdbChoice){NULL, refusal_from(name, error), true} : *choice;
 }
 
 /* Returns NULL if the summary reads all the columns, and so is worth loading. */
@@ -161,6 +164,7 @@ edb_choose_summary(const EdbRequest *request, bool is_trial)
 {
 	Bitmapset *columns = edb_request_columns(request);
 	EdbAnswer *best = NULL;
+	bool met_error = false;
 	List *refusals = NIL; /* first of those that have the columns */
 	ListCell *cell;
 
@@ -176,13 +180,15 @@ edb_choose_summary(const EdbRequest *request, bool is_trial)
 			refusals = lappend(refusals, unconstify(EdbRefusal *, missing));
 		else
 			choice = prepare_or_recover(listing->name, request, is_trial);
+		met_error |= choice.met_error;
 		if (choice.refusal != NULL)
 			refusals = lcons(unconstify(EdbRefusal *, choice.refusal), refusals);
 		if (choice.answer != NULL && (best == NULL || is_better(choice.answer, best)))
 			best = choice.answer;
 	}
 	return (EdbChoice){best,
-					   best == NULL && refusals != NIL ? merge_refusals(refusals) : NULL};
+					   best == NULL && refusals != NIL ? merge_refusals(refusals) : NULL,
+					   met_error};
 }
 
 /* Does nothing without a refusal. */

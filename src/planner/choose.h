@@ -12,6 +12,7 @@ typedef struct EdbChoice
 {
 	EdbAnswer *answer;
 	const EdbRefusal *refusal;
+	bool met_error; /* in some summary */
 } EdbChoice;
 
 extern EdbChoice edb_choose_summary(const EdbRequest *request, bool is_trial);

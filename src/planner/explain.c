@@ -42,7 +42,11 @@ edb_explain_scan(CustomScanState *node, List *ancestors, ExplainState *explain)
 		explain_question(&state->request, explain);
 	}
 	if (state->nexact_runs > 0)
-		ExplainPropertyText("Exact Because", state->reason, explain);
+		ExplainPropertyText("Exact Because",
+							state->detail
+								? psprintf("%s. %s", state->reason, state->detail)
+								: state->reason,
+							explain);
 	if (state->nexact_runs > 0 && state->nestimates > 0)
 		ExplainPropertyInteger("Exact Runs", NULL, state->nexact_runs, explain);
 }

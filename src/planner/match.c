@@ -71,8 +71,9 @@ match_join_tree(Matcher *matcher, const RangeTblEntry *table)
 		node = linitial(from->fromlist);
 	}
 	if (!IsA(node, RangeTblRef))
-		refuse(matcher, "a summary cannot answer a join",
-			   "Aggregate the table on its own in a subquery, and join the result.");
+		refuse(
+			matcher, "a summary cannot answer a join",
+			"Aggregate the table on its own in a subquery, and join the result. Write x IN (SELECT ...) as x = ANY (ARRAY(SELECT ...)).");
 	else if (rt_fetch(((RangeTblRef *) node)->rtindex, query->rtable) != table)
 		refuse(
 			matcher, "a summary cannot answer through this subquery or view",
@@ -105,6 +106,42 @@ views_show_all_rows(const Matcher *matcher)
 		   edb_has_privileges(range_table);
 }
 
+static bool
+runs_subquery(Node *node, const PlannerInfo *root)
+{
+	ListCell *cell;
+
+	if (node == NULL || !IsA(node, Param))
+		return expression_tree_walker(node, runs_subquery,
+									  unconstify(PlannerInfo *, root));
+	foreach(cell, root->init_plans)
+	{
+		if (((Param *) node)->paramkind == PARAM_EXEC &&
+			list_member_int(lfirst_node(SubPlan, cell)->setParam,
+							((Param *) node)->paramid))
+			return true;
+	}
+	return false;
+}
+
+/* All subqueries are run before a summary is asked, whereas CASE promises to spare some.
+ */
+static bool
+guards_subquery(Node *node, const PlannerInfo *root)
+{
+	if (IsA(node, CaseExpr))
+	{
+		const CaseExpr *choice = (CaseExpr *) node;
+
+		return runs_subquery(
+			(Node *) list_make3(linitial_node(CaseWhen, choice->args)->result,
+								list_copy_tail(choice->args, 1), choice->defresult),
+			root);
+	}
+	return IsA(node, CoalesceExpr) &&
+		   runs_subquery((Node *) list_copy_tail(((CoalesceExpr *) node)->args, 1), root);
+}
+
 static Node *
 detach_part(Node *node, Matcher *matcher)
 {
@@ -125,9 +162,13 @@ detach_part(Node *node, Matcher *matcher)
 	{
 		refuse(
 			matcher, "a summary cannot answer a subquery that is run for each row",
-			"Write x IN (SELECT ...) as x = ANY (ARRAY(SELECT ...)), with a subquery that does not read the outer table.");
+			"Use a subquery that does not read the outer table, as in x = ANY (ARRAY(SELECT ...)) or x <> ALL (ARRAY(SELECT ...)).");
 		return node;
 	}
+	if (guards_subquery(node, matcher->root))
+		refuse(matcher,
+			   "a summary cannot answer a subquery that CASE or COALESCE may skip",
+			   "Put the whole CASE or COALESCE in one subquery.");
 	if (IsA(node, Param))
 		*parameters = list_append_unique(*parameters, node);
 	return expression_tree_mutator(node, detach_part, matcher);
@@ -157,7 +198,16 @@ match_key(Matcher *matcher, SortGroupClause *clause)
 	if (clause->eqop != lookup_type_cache(exprType(key), TYPECACHE_EQ_OPR)->eq_opr)
 		refuse(matcher, "a summary can only group by a type's usual equality",
 			   "Leave out USING, or sort in an outer query.");
-	if (edb_columns_read(detached) == NULL && matcher->root->parse->groupingSets == NIL)
+
+	/* Outputs are matched by their expressions, which could not tell which is NULL when.
+	 */
+	if (matcher->root->parse->groupingSets != NIL &&
+		(edb_columns_read(detached) == NULL || list_member(matcher->keys, key)))
+		refuse(
+			matcher,
+			"a summary cannot answer grouping sets with a constant key, or with one key twice",
+			"Group by each column once, and add the others in an outer query.");
+	if (edb_columns_read(detached) == NULL)
 		return;
 	matcher->keys = lappend(matcher->keys, key);
 	matcher->key_references =

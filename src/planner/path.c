@@ -194,7 +194,7 @@ consider_summaries(PlannerInfo *root, const RangeTblEntry *table, RelOptInfo *gr
 		replace_paths(root, grouped, &match, having,
 					  edb_scan_private(&match.request, choice.answer->summary));
 	else if (choice.refusal != NULL && match.request.parameters != NIL &&
-			 edb_approximate == EDB_APPROXIMATE_REQUIRE)
+			 (choice.met_error || edb_approximate == EDB_APPROXIMATE_REQUIRE))
 		replace_paths(root, grouped, &match, having,
 					  edb_scan_private(&match.request, NULL));
 	else

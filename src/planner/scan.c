@@ -37,15 +37,17 @@ keep_text(EdbScanState *state, char **kept, const char *text)
 {
 	if (*kept != NULL)
 		pfree(*kept);
-	*kept = MemoryContextStrdup(state->custom.ss.ps.state->es_query_cxt, text);
+	*kept =
+		text ? MemoryContextStrdup(state->custom.ss.ps.state->es_query_cxt, text) : NULL;
 }
 
 static void
-use_exact_plan(EdbScanState *state, const char *reason)
+use_exact_plan(EdbScanState *state, const char *reason, const char *detail)
 {
 	EState *estate = state->custom.ss.ps.state;
 
 	keep_text(state, &state->reason, reason);
+	keep_text(state, &state->detail, detail);
 	state->phase = EDB_SCAN_EXACT;
 	state->nexact_runs++;
 	if (state->exact == NULL)
@@ -64,7 +66,10 @@ static void
 give_up(EdbScanState *state, const EdbRefusal *refusal)
 {
 	edb_insist_if_required(state->request.table, refusal);
-	use_exact_plan(state, refusal ? refusal->message : "the role has no summary to ask");
+	if (refusal == NULL)
+		use_exact_plan(state, "the role has no summary to ask", NULL);
+	else
+		use_exact_plan(state, refusal->message, refusal->detail);
 }
 
 /* Returns false, having turned to the exact plan, if no estimate is wanted here. */
@@ -72,9 +77,9 @@ static bool
 check_wanted(EdbScanState *state)
 {
 	if (edb_approximate == EDB_APPROXIMATE_OFF && !state->request.opted_in)
-		use_exact_plan(state, "entropydb.approximate is off");
+		use_exact_plan(state, "entropydb.approximate is off", NULL);
 	else if (edb_is_writing())
-		use_exact_plan(state, "the statement writes");
+		use_exact_plan(state, "the statement writes", NULL);
 	return state->phase != EDB_SCAN_EXACT;
 }
 

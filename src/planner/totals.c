@@ -86,7 +86,7 @@ refuse_infinite(EdbInquiry *inquiry, const EdbMeasure *measure)
 }
 
 static void
-weigh(EdbTotals *totals, EdbTotal *total, EdbMeasure *measure)
+weigh(EdbTotals *totals, EdbTotal *total, const EdbMeasure *measure)
 {
 	EdbWeighed weighed;
 
@@ -121,7 +121,7 @@ add_sum(EdbTotals *totals, Node *predicate, Node *expression)
 	if (!totals->is_trial && totals->inquiry->refusal == NULL &&
 		total.cases.selection.nterms > 0)
 		weigh(totals, &total, &measure);
-	total.decimals = measure.decimals;
+	total.decimals = edb_measure_decimals(&measure);
 	edb_end_measure(&measure);
 	return remember(totals, total);
 }

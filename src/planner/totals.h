@@ -20,7 +20,7 @@ typedef struct EdbTotal
 	int rows; /* the selection of those in which the expression is not NULL */
 	int sum;  /* the one that gives the sum, when multiplied by the factor */
 	double factor;
-	int decimals; /* see EdbMeasure */
+	int decimals; /* see edb_measure_decimals */
 } EdbTotal;
 
 typedef struct EdbTotals

@@ -10,11 +10,15 @@
 
 #include "executor/executor.h"
 #include "miscadmin.h"
+#include "optimizer/planner.h"
+#include "tcop/pquery.h"
 #include "tcop/utility.h"
 #include "utils/fmgroids.h"
 
 #include "planner/writes.h"
 
+static planner_hook_type previous_planner = NULL;
+static ExecutorStart_hook_type previous_start = NULL;
 static ExecutorRun_hook_type previous_run = NULL;
 static ExecutorFinish_hook_type previous_finish = NULL;
 static ProcessUtility_hook_type previous_utility = NULL;
@@ -49,7 +53,7 @@ static bool
 query_writes(const QueryDesc *query)
 {
 	return query->operation != CMD_SELECT || query->plannedstmt->hasModifyingCTE ||
-		   query->dest->mydest == DestIntoRel;
+		   (query->dest != NULL && query->dest->mydest == DestIntoRel);
 }
 
 /* EXPLAIN shows the plan that the statement would have. */
@@ -59,6 +63,23 @@ utility_writes(Node *statement)
 	if (IsA(statement, ExplainStmt))
 		statement = ((ExplainStmt *) statement)->query;
 	return GetCommandLogLevel(statement) != LOGSTMT_ALL;
+}
+
+/* Functions are also called to fold constants, and at the start to prune partitions. */
+static PlannedStmt *
+plan_query(Query *query, const char *text, int options, ParamListInfo parameters)
+{
+	PlannedStmt *volatile plan = NULL;
+
+	RUN_STATEMENT(query->commandType != CMD_SELECT || query->hasModifyingCTE,
+				  plan = previous_planner(query, text, options, parameters));
+	return plan;
+}
+
+static void
+start_query(QueryDesc *query, int flags)
+{
+	RUN_STATEMENT(query_writes(query), previous_start(query, flags));
 }
 
 static void
@@ -87,6 +108,10 @@ run_utility(PlannedStmt *statement, const char *text, bool is_read_only,
 void
 edb_watch_writes(void)
 {
+	previous_planner = planner_hook ? planner_hook : standard_planner;
+	planner_hook = plan_query;
+	previous_start = ExecutorStart_hook ? ExecutorStart_hook : standard_ExecutorStart;
+	ExecutorStart_hook = start_query;
 	previous_run = ExecutorRun_hook ? ExecutorRun_hook : standard_ExecutorRun;
 	ExecutorRun_hook = run_query;
 	previous_finish = ExecutorFinish_hook ? ExecutorFinish_hook : standard_ExecutorFinish;
@@ -96,6 +121,24 @@ edb_watch_writes(void)
 	ProcessUtility_hook = run_utility;
 }
 
+/* The client's statement may have begun before the library was loaded. */
+static bool
+portal_writes(void)
+{
+	ListCell *cell;
+
+	foreach(cell, ActivePortal ? ActivePortal->stmts : NIL)
+	{
+		const PlannedStmt *statement = lfirst_node(PlannedStmt, cell);
+
+		if (statement->utilityStmt
+				? utility_writes(statement->utilityStmt)
+				: statement->commandType != CMD_SELECT || statement->hasModifyingCTE)
+			return true;
+	}
+	return false;
+}
+
 /*
  * Restricted operations are the server's maintenance and our own builds.  A
  * trigger can also fire after its statement, at the commit.
@@ -103,6 +146,6 @@ edb_watch_writes(void)
 bool
 edb_is_writing(void)
 {
-	return nwriting > 0 || InSecurityRestrictedOperation() ||
+	return nwriting > 0 || portal_writes() || InSecurityRestrictedOperation() ||
 		   DatumGetInt32(OidFunctionCall0(F_PG_TRIGGER_DEPTH)) > 0;
 }

@@ -50,7 +50,8 @@ count_buckets(const EdbSummary *summary, const EdbTerm *term, int column, double
 
 /* As in SQL, the expression is not run for rows that the predicate leaves out. */
 static void
-add_rows(Total *total, EdbMeasure *measure, int bucket, const EdbSpans *kept, double rows)
+add_rows(Total *total, const EdbMeasure *measure, int bucket, const EdbSpans *kept,
+		 double rows)
 {
 	double average;
 
@@ -62,7 +63,7 @@ add_rows(Total *total, EdbMeasure *measure, int bucket, const EdbSpans *kept, do
 }
 
 static void
-add_terms(Total *total, const EdbQuestion *question, EdbMeasure *measure)
+add_terms(Total *total, const EdbQuestion *question, const EdbMeasure *measure)
 {
 	int c = measure->operand.column;
 	int nbuckets = edb_column_buckets(measure->column);
