@@ -103,3 +103,38 @@ ORDER BY estimate DESC, country, line
 \echo
 \echo '   █ estimated in' :estimate_ms 'ms    ░ counted in' :exact_ms 'ms'
 \echo
+
+\echo '5. The same SQL with the setting off and on, timed by psql:'
+\echo
+\set panel 'SELECT shipping, count(*), round(avg(price)) AS price FROM synthetic_orders\n'
+\set panel :panel '   WHERE country = ''Japan'' GROUP BY 1 ORDER BY 1'
+\echo '  ' :panel';'
+\echo
+\echo '   SET entropydb.approximate = off;'
+\echo
+SET entropydb.approximate = off;
+\timing on
+:panel;
+\timing off
+\echo
+\echo '   SET entropydb.approximate = on;'
+\echo
+SET entropydb.approximate = on;
+\timing on
+:panel;
+\timing off
+\echo
+\echo '   EXPLAIN names the summary that answers:'
+\echo
+EXPLAIN (COSTS OFF) :panel \g (tuples_only)
+RESET entropydb.approximate;
+
+\echo '6. With the setting off, edb_count(*) opts one query in:'
+\echo
+\set toys 'SELECT edb_count(*) FROM synthetic_orders WHERE category = ''toys'' AND price > 40'
+\echo '  ' :toys';'
+\echo
+\timing on
+:toys;
+\timing off
+\echo
