@@ -3,7 +3,8 @@
 # These install the Debian packages that they lack, and never use the machine's own cluster:
 #   make demo
 #   make test [SUITES=unit,regress,pgtap,tap]
-#   make bench [DATA=folder] [TABLES=a,b] [EXPERIMENTS=ranges,solver,paper,choices]
+#   make bench [DATA=folder] [TABLES=a,b]
+#              [EXPERIMENTS=ranges,solver,paper,choices,dashboards,overhead]
 #   make lint [LINTERS=format,compiler,tidy,shell,python,perl]
 
 # DATA means a folder to `make bench` and the install scripts to PGXS.

@@ -19,7 +19,7 @@ from bench.data.synthetic import SyntheticDataset
 from bench.database import Database, identifier
 from bench.errors import BenchError, MissingData
 from bench.experiments import ranges
-from bench.experiments.catalog import EXPERIMENTS, Experiment
+from bench.experiments.catalog import EXPERIMENTS, Experiment, Standalone
 from bench.report import Target, print_targets, print_warnings
 
 T = TypeVar("T")
@@ -120,7 +120,10 @@ def run(arguments: argparse.Namespace) -> None:
         load_tables(database, dataset, needed)
     targets = []
     for experiment in experiments:
-        targets += run_experiment(experiment, database, dataset, needed)
+        if isinstance(experiment, Standalone):
+            targets += experiment.run(database)
+        else:
+            targets += run_experiment(experiment, database, dataset, needed)
     print_targets(targets)
 
 

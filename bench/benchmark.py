@@ -53,3 +53,6 @@ class Dataset(Protocol):
 
     def point_queries(self, database: Database, benchmark: Benchmark) -> list[Template]:
         """Raises MissingData if the benchmark has none."""
+
+    def statements(self, workload: str, benchmark: Benchmark) -> list[str]:
+        """Those of "dashboards" or "must_be_exact" that read the benchmark's table, if any."""

@@ -49,6 +49,12 @@ class Database:
         rows = self.run(sql)
         return rows, time.perf_counter() - start
 
+    def seconds_to_receive(self, sql: str) -> float:
+        """Until libpq holds every row. None is turned into Python's values."""
+        start = time.perf_counter()
+        self._cursor.execute(sql)
+        return time.perf_counter() - start
+
     def median_seconds(self, sql: str, repeats: int, undo: str | None = None) -> float:
         """Times a statement. `undo` runs between repeats, so the last one's effect stays."""
         seconds = []

@@ -1,7 +1,10 @@
 """Measures of error."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
+
+from bench.database import Row
 
 
 def q_error(estimate: float, truth: int) -> float:
@@ -22,6 +25,22 @@ def f_measure(present: Sequence[float], absent: Sequence[float]) -> float:
     invented = sum(round(estimate) > 0 for estimate in absent)
     # The harmonic mean of found / (found + invented) and found / len(present).
     return 2 * found / (found + invented + len(present))
+
+
+def grouped_error(estimates: Iterable[Row], truths: Sequence[Row]) -> float:
+    """The sum over groups of |estimate - truth|, over the sum of |truth|.
+
+    A row's last value is its measure. A group that one side lacks is 0 there, and so is NULL.
+    """
+    differences: defaultdict[Row, float] = defaultdict(float)
+    for sign, rows in ((1, estimates), (-1, truths)):
+        for row in rows:
+            differences[row[:-1]] += sign * float(row[-1] or 0)
+    error = sum(abs(difference) for difference in differences.values())
+    total = sum(abs(float(row[-1] or 0)) for row in truths)
+    if total == 0:
+        return math.inf if error else 0
+    return error / total
 
 
 def percentile(values: Iterable[float], percent: float) -> float:

@@ -6,6 +6,8 @@
     workloads/TABLE.ranges.csv    true_count, predicate
     workloads/TABLE.points.csv    template (columns, separated by spaces), kind (heavy, light
                                   or absent), true_count, predicate; optional
+    workloads/dashboards.sql      one query a line, whose last column is its measure; optional
+    workloads/must_be_exact.sql   one query a line; optional
 """
 
 import csv
@@ -13,6 +15,7 @@ import lzma
 from pathlib import Path
 
 from bench.benchmark import Benchmark, Query, Template
+from bench.data.statements import read_statements
 from bench.database import Database
 from bench.errors import BenchError, MissingData
 
@@ -72,3 +75,6 @@ class FolderDataset:
         if not path.exists():
             raise MissingData(f"there is no {path}")
         return read_templates(path)
+
+    def statements(self, workload: str, benchmark: Benchmark) -> list[str]:
+        return read_statements(self._folder / "workloads" / f"{workload}.sql", benchmark.table)

@@ -5,6 +5,7 @@ from pathlib import Path
 from bench.benchmark import Benchmark, Query, Template
 from bench.data.conjunctions import draw_queries
 from bench.data.points import draw_template
+from bench.data.statements import read_statements
 from bench.database import Database
 from bench.errors import MissingData
 
@@ -50,3 +51,7 @@ class SyntheticDataset:
         if table not in TEMPLATES:
             raise MissingData("it has no point queries")
         return [draw_template(database, table, columns) for columns in TEMPLATES[table]]
+
+    def statements(self, workload: str, benchmark: Benchmark) -> list[str]:
+        path = Path(__file__).with_name("workloads") / f"{workload}.sql"
+        return read_statements(path, benchmark.table)

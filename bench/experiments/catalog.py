@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 from bench.benchmark import Benchmark, Dataset
 from bench.database import Database
-from bench.experiments import choices, paper, ranges, solver
+from bench.experiments import choices, dashboards, overhead, paper, ranges, solver
 from bench.layout import LAYOUTS
 from bench.report import Target
 
 
 @dataclass(frozen=True)
 class Experiment:
+    """Runs on each table that suits it."""
+
     name: str
     run: Callable[[Database, Dataset, Benchmark], list[Target]]
     tables: Collection[str] | None = None  # None: any
@@ -20,9 +22,22 @@ class Experiment:
         return self.tables is None or benchmark.table in self.tables
 
 
-EXPERIMENTS = (
+@dataclass(frozen=True)
+class Standalone:
+    """Runs once, and needs none of the tables."""
+
+    name: str
+    run: Callable[[Database], list[Target]]
+
+    def suits(self, benchmark: Benchmark) -> bool:
+        return False
+
+
+EXPERIMENTS: tuple[Experiment | Standalone, ...] = (
     Experiment("ranges", ranges.compare_methods),
     Experiment("solver", solver.time_solver, solver.TABLES),
     Experiment("paper", paper.compare_with_samples, LAYOUTS),
     Experiment("choices", choices.compare_choices, LAYOUTS),
+    Experiment("dashboards", dashboards.compare_settings),
+    Standalone("overhead", overhead.count_overhead),
 )

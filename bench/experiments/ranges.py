@@ -28,6 +28,10 @@ REFERENCE_GROUP_BY = {
 }
 
 
+def choose_timed(queries: list[Query]) -> list[Query]:
+    return random.Random(SEED).sample(queries, min(TIMED_QUERIES, len(queries)))
+
+
 def print_measurements(
     benchmark: Benchmark, measurements: list[Measurement], timed: list[Query]
 ) -> None:
@@ -112,7 +116,7 @@ def build_target(table: str, summary: Measurement, group_by_seconds: float) -> T
 def compare_methods(database: Database, dataset: Dataset, benchmark: Benchmark) -> list[Target]:
     table = benchmark.table
     queries = dataset.range_queries(database, benchmark)
-    timed = random.Random(SEED).sample(queries, min(TIMED_QUERIES, len(queries)))
+    timed = choose_timed(queries)
 
     # Figures that are divided by each other are measured back to back, so that the
     # machine's speed has little time to drift.

@@ -22,9 +22,8 @@ class Exact(Method):
     def count_sql(self, predicate: str) -> str:
         return f"SELECT count(*) FROM {identifier(self.benchmark.table)} WHERE {predicate}"
 
+    def group_by_sql(self, keys: str) -> str:
+        return f"SELECT {keys}, count(*) FROM {identifier(self.benchmark.table)} GROUP BY {keys}"
+
     def group_by_seconds(self, columns: tuple[str, ...], repeats: int) -> float:
-        keys = identifiers(columns)
-        return self.database.median_seconds(
-            f"SELECT {keys}, count(*) FROM {identifier(self.benchmark.table)} GROUP BY {keys}",
-            repeats,
-        )
+        return self.database.median_seconds(self.group_by_sql(identifiers(columns)), repeats)
