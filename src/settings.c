@@ -18,6 +18,9 @@ int edb_approximate = EDB_APPROXIMATE_OFF;
 int edb_max_workers = 2;
 int edb_max_groups = 1000000;
 
+/* Half of what a container has by default, and parallel queries need some too */
+int edb_shared_kilobytes = 32 * 1024;
+
 static const struct config_enum_entry approximate_options[] = {
 	{"off", EDB_APPROXIMATE_OFF, false},
 	{"on", EDB_APPROXIMATE_ON, false},
@@ -61,6 +64,11 @@ edb_define_settings(void)
 							"Sets the most groups that a summary returns.", NULL,
 							&edb_max_groups, edb_max_groups, 1, INT_MAX, PGC_USERSET, 0,
 							NULL, assign_max_groups, NULL);
+	DefineCustomIntVariable("entropydb.shared_memory",
+							"Sets the most shared memory for loaded summaries.",
+							"A summary that does not fit is loaded by each connection.",
+							&edb_shared_kilobytes, edb_shared_kilobytes, 0, MAX_KILOBYTES,
+							PGC_SIGHUP, GUC_UNIT_KB, NULL, NULL, NULL);
 	MarkGUCPrefixReserved("entropydb");
 }
 

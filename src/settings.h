@@ -17,6 +17,7 @@ typedef enum EdbApproximate
 extern int edb_approximate; /* an EdbApproximate */
 extern int edb_max_workers;
 extern int edb_max_groups;
+extern int edb_shared_kilobytes;
 
 /* What to go back to after edb_become_owner */
 typedef struct EdbIdentity

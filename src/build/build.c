@@ -30,7 +30,7 @@
 #include "build/named_sets.h"
 #include "build/progress.h"
 #include "build/scan.h"
-#include "catalog/image.h"
+#include "catalog/shared.h"
 #include "domain/calendar.h"
 #include "domain/source.h"
 #include "settings.h"
@@ -400,12 +400,14 @@ edb_record_solution(EdbRecord *record, EdbWriter *image, const EdbSolution *solu
 	record->max_error = solution->max_error;
 }
 
+/* This also leaves the model ready for the first connection that asks it. */
 static EdbCalibration
 calibrate(const Build *build, const EdbSolution *solution)
 {
 	const EdbSetModel *sets;
-	const EdbPolynomial *polynomial = edb_read_model(
-		solution->kind, (EdbImage){solution->model, solution->size}, &sets);
+	const EdbPolynomial *polynomial =
+		edb_open_model(build->record->source, solution->kind,
+					   (EdbImage){solution->model, solution->size}, &sets);
 
 	return edb_mark_questions(&build->questions, build->truths, build->columns,
 							  polynomial, sets);

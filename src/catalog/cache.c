@@ -28,6 +28,7 @@
 #include "catalog/image.h"
 #include "catalog/record.h"
 #include "catalog/rights.h"
+#include "catalog/shared.h"
 #include "catalog/uses.h"
 #include "domain/memo.h"
 #include "settings.h"
@@ -261,7 +262,7 @@ fill_entry(Entry *entry, const EdbRecord *record, EdbImage image)
 	edb_close_source(source);
 	entry->summary.calibration = stored.calibration;
 	entry->summary.polynomial =
-		edb_read_model(stored.kind, stored.model, &entry->summary.sets);
+		edb_open_model(record->source, stored.kind, stored.model, &entry->summary.sets);
 	edb_check_model(entry->summary.polynomial, domain->columns, ncolumns);
 }
 

@@ -6,12 +6,11 @@
 
 #include "access/sysattr.h"
 #include "access/xact.h"
-#include "lib/stringinfo.h"
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
-#include "utils/resowner.h"
 #include "utils/rls.h"
 
+#include "attempt.h"
 #include "catalog/directory.h"
 #include "catalog/rights.h"
 #include "model/coverage.h"
@@ -20,6 +19,14 @@
 
 /* Of many summaries, an error gives the reasons of these few. */
 #define MAX_REASONS 10
+
+typedef struct Candidate
+{
+	const char *name;
+	const EdbRequest *request;
+	bool is_trial;
+	EdbChoice choice;
+} Candidate;
 
 /*
  * An estimate rests on all of the table's rows, also on those that a view leaves
@@ -36,30 +43,20 @@ may_ask(const EdbRequest *request, const Bitmapset *columns)
 	return edb_role_may_read(GetUserId(), request->table, columns);
 }
 
-/* Both are NULL if the summary has just been dropped. */
-static EdbChoice
-prepare(const char *name, const EdbRequest *request, bool is_trial)
+/* The choice stays empty if the summary has just been dropped. */
+static void
+prepare(void *argument)
 {
-	const EdbSummary *summary = edb_open_summary_of(request->table, name);
+	Candidate *candidate = argument;
+	const EdbSummary *summary =
+		edb_open_summary_of(candidate->request->table, candidate->name);
 	EdbAnswer *answer;
 
 	if (summary == NULL)
-		return (EdbChoice){0};
-	answer = edb_prepare_answer(summary, request, is_trial);
-	return (EdbChoice){.answer = answer->inquiry.refusal ? NULL : answer,
-					   .refusal = answer->inquiry.refusal};
-}
-
-/* These say nothing about the summary, and the exact query must not hide them. */
-static bool
-ends_the_statement(const ErrorData *error)
-{
-	int category = ERRCODE_TO_CATEGORY(error->sqlerrcode);
-
-	return category == ERRCODE_OPERATOR_INTERVENTION ||
-		   category == ERRCODE_TRANSACTION_ROLLBACK ||
-		   category == ERRCODE_INSUFFICIENT_RESOURCES ||
-		   error->sqlerrcode == ERRCODE_LOCK_NOT_AVAILABLE;
+		return;
+	answer = edb_prepare_answer(summary, candidate->request, candidate->is_trial);
+	candidate->choice.refusal = answer->inquiry.refusal;
+	candidate->choice.answer = answer->inquiry.refusal ? NULL : answer;
 }
 
 static const EdbRefusal *
@@ -84,34 +81,14 @@ refusal_from(const char *name, const ErrorData *error)
 static EdbChoice
 prepare_or_recover(const char *name, const EdbRequest *request, bool is_trial)
 {
-	MemoryContext context = CurrentMemoryContext;
-	ResourceOwner owner = CurrentResourceOwner;
-	EdbChoice *choice = palloc0(sizeof(EdbChoice));
-	ErrorData *volatile error = NULL;
+	Candidate candidate = {.name = name, .request = request, .is_trial = is_trial};
+	const ErrorData *error = NULL;
 
 	if (IsInParallelMode())
-		return prepare(name, request, is_trial);
-	BeginInternalSubTransaction(NULL);
-	MemoryContextSwitchTo(context);
-	PG_TRY();
-	{
-		*choice = prepare(name, request, is_trial);
-		ReleaseCurrentSubTransaction();
-	}
-	PG_CATCH();
-	{
-		MemoryContextSwitchTo(context);
-		error = CopyErrorData();
-		FlushErrorState();
-		RollbackAndReleaseCurrentSubTransaction();
-	}
-	PG_END_TRY();
-	MemoryContextSwitchTo(context);
-	CurrentResourceOwner = owner;
-
-	if (error != NULL && ends_the_statement(error))
-		ReThrowError(error);
-	return error ? (EdbChoice){NULL, refusal_from(name, error), true} : *choice;
+		prepare(&candidate);
+	else
+		error = edb_attempt(prepare, &candidate);
+	return error ? (EdbChoice){NULL, refusal_from(name, error), true} : candidate.choice;
 }
 
 /* Returns NULL if the summary reads all the columns, and so is worth loading. */
