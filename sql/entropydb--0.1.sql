@@ -190,6 +190,11 @@ CREATE FUNCTION edb_interval(summary text, predicate text DEFAULT 'true',
     AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 3000;
 COMMENT ON FUNCTION edb_interval IS 'estimate with its likely interval and its guaranteed bounds';
 
+CREATE FUNCTION edb_validate(summary text, queries integer DEFAULT 200)
+    RETURNS TABLE (measure text, value float8, estimate float8, truth bigint, detail text)
+    AS 'MODULE_PATHNAME' LANGUAGE C STRICT ROWS 20;
+COMMENT ON FUNCTION edb_validate IS 'compare a summary with its source on random predicates';
+
 -- count(*) under another name.  The planner calls the support function, which loads
 -- the library in time for it to see the query.
 
@@ -260,7 +265,7 @@ COMMENT ON VIEW edb_statistics IS 'the variables of each summary';
 GRANT SELECT ON edb_summaries, edb_columns, edb_statistics TO PUBLIC;
 GRANT EXECUTE ON FUNCTION
     create_summary, create_summary_from_counts, edb_sum, edb_avg, edb_probability,
-    edb_count, edb_interval, refresh_summary, drop_summary, edb_estimate(text, text),
+    edb_count, edb_interval, edb_validate, refresh_summary, drop_summary, edb_estimate(text, text),
     edb_estimate(text, text, "any"), edb_group_by, entropydb_catalog.edb_scan,
     entropydb_catalog.edb_may_read, entropydb_catalog.edb_variables
     TO PUBLIC;

@@ -111,7 +111,10 @@ range_for(const Drawer *drawer, int question, EdbDraw draw, uint32 row)
 	else if (span.first < span.last)
 	{
 		range.first.bucket = values_below(column, span.first);
-		range.last.bucket = values_below(column, span.last + 1) - 1;
+		range.last.bucket =
+			(span.last == PG_INT64_MAX ? column->nvalues
+									   : values_below(column, span.last + 1)) -
+			1;
 	}
 	return range;
 }

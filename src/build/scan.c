@@ -7,7 +7,6 @@
 #include "access/table.h"
 #include "catalog/pg_inherits.h"
 #include "catalog/pg_type.h"
-#include "executor/spi.h"
 #include "storage/bufmgr.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
@@ -41,23 +40,49 @@ edb_source_size(Relation source)
 	return size;
 }
 
+/*
+ * Runs a SELECT on the source, with the active snapshot and perhaps a bytea as
+ * $1.  The caller is connected to SPI.
+ */
+SPITupleTable *
+edb_select_from(Relation source, const char *targets, const char *clauses,
+				const Datum *argument)
+{
+	char *query = psprintf(
+		"SELECT %s FROM %s%s", targets,
+		quote_qualified_identifier(get_namespace_name(RelationGetNamespace(source)),
+								   RelationGetRelationName(source)),
+		clauses);
+	int guc_level = NewGUCNestLevel();
+	Oid type = BYTEAOID;
+
+	/* A policy must not quietly hide rows, and compiling the calls gains nothing. */
+	edb_pin_setting("row_security", "off");
+	edb_pin_setting("jit", "off");
+
+	/* Only a query that is run to its end, with no row limit, may be parallel. */
+	if (SPI_execute_with_args(query, argument != NULL, &type,
+							  unconstify(Datum *, argument), NULL, true,
+							  0) != SPI_OK_SELECT)
+		elog(ERROR, "could not scan \"%s\"", RelationGetRelationName(source));
+	edb_unpin(guc_level);
+	return SPI_tuptable;
+}
+
 /* The expressions are the server's own deparsing, and so safe to paste. */
 static char *
-scan_query(Relation source, const List *expressions, bool with_places)
+scan_call(const List *expressions, bool with_places)
 {
-	StringInfoData query;
+	StringInfoData call;
 	ListCell *cell;
 
-	initStringInfo(&query);
-	appendStringInfo(&query, "SELECT entropydb_catalog.edb_scan($1, %s",
+	initStringInfo(&call);
+	appendStringInfo(&call, "entropydb_catalog.edb_scan($1, %s",
 					 with_places ? "ctid" : "NULL");
 	foreach(cell, expressions)
-		appendStringInfo(&query, ", %s", (char *) lfirst(cell));
-	appendStringInfo(
-		&query, ") FROM %s",
-		quote_qualified_identifier(get_namespace_name(RelationGetNamespace(source)),
-								   RelationGetRelationName(source)));
-	return query.data;
+		appendStringInfo(&call, ", %s", (char *) lfirst(cell));
+	appendStringInfoChar(&call, ')');
+	return call.data;
 }
 
 /*
@@ -75,24 +100,16 @@ edb_scan_source(Relation source, const List *expressions, const EdbWriter *speci
 	EdbType bytea_type = edb_type(BYTEAOID, InvalidOid);
 	Datum argument = edb_image_value(&bytea_type, image);
 	MemoryContext caller = CurrentMemoryContext;
-	int guc_level = NewGUCNestLevel();
+	SPITupleTable *rows;
 	Datum result;
 	bool is_empty;
 
-	/* A policy must not quietly hide rows, and compiling the call gains nothing. */
-	edb_pin_setting("row_security", "off");
-	edb_pin_setting("jit", "off");
-
-	/* Only a query that is run to its end, with no row limit, may be parallel. */
-	if (SPI_connect() != SPI_OK_CONNECT ||
-		SPI_execute_with_args(scan_query(source, expressions, with_places), 1,
-							  &bytea_type.id, &argument, NULL, true, 0) != SPI_OK_SELECT)
-		elog(ERROR, "could not scan \"%s\"", RelationGetRelationName(source));
-	result = SPI_getbinval(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 1, &is_empty);
+	SPI_connect();
+	rows = edb_select_from(source, scan_call(expressions, with_places), "", &argument);
+	result = SPI_getbinval(rows->vals[0], rows->tupdesc, 1, &is_empty);
 	MemoryContextSwitchTo(caller);
 	if (!is_empty)
 		edb_collector_merge(collector, result);
 	SPI_finish();
-	edb_unpin(guc_level);
 	return collector->state;
 }

@@ -6,6 +6,7 @@
 #define EDB_SCAN_H
 
 #include "nodes/pg_list.h"
+#include "executor/spi.h"
 #include "utils/relcache.h"
 
 #include "model/bits.h"
@@ -19,6 +20,8 @@ typedef struct EdbSourceSize
 } EdbSourceSize;
 
 extern EdbSourceSize edb_source_size(Relation source);
+extern SPITupleTable *edb_select_from(Relation source, const char *targets,
+									  const char *clauses, const Datum *argument);
 extern void *edb_scan_source(Relation source, const List *expressions,
 							 const EdbWriter *specification, bool with_places);
 

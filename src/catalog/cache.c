@@ -253,6 +253,7 @@ fill_entry(Entry *entry, const EdbRecord *record, EdbImage image)
 		domain->expressions[c] = tree;
 		domain->simplified[c] = (Node *) expression_planner((Expr *) tree);
 		domain->columns[c].type = edb_type(column->type, exprCollation(tree));
+		domain->columns[c].typmod = exprTypmod(tree);
 		domain->columns[c].zone = edb_record_zone(record);
 		entry->has_expressions |= !IsA(tree, Var);
 	}

@@ -280,6 +280,30 @@ edb_check_may_read(const char *summary, Oid source, Oid owner, const Bitmapset *
 						 "and columns from its source.")));
 }
 
+/* Are these columns of a locked view just columns of the relation under it? */
+bool
+edb_view_shows_columns(Oid view, const Bitmapset *columns)
+{
+	Relation relation = relation_open(view, NoLock);
+	const Query *query = get_view_query(relation);
+	bool is_whole_row = bms_is_member(-FirstLowInvalidHeapAttributeNumber, columns);
+	bool shows = true;
+	ListCell *cell;
+
+	foreach(cell, query->rtable)
+		shows &= lfirst_node(RangeTblEntry, cell)->rtekind == RTE_RELATION;
+	foreach(cell, query->targetList)
+	{
+		const TargetEntry *column = lfirst_node(TargetEntry, cell);
+
+		if (is_whole_row ||
+			bms_is_member(column->resno - FirstLowInvalidHeapAttributeNumber, columns))
+			shows &= IsA(column->expr, Var);
+	}
+	relation_close(relation, NoLock);
+	return shows;
+}
+
 void
 edb_check_owns(Oid source)
 {

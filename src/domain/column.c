@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "utils/builtins.h"
 
 #include "domain/column.h"
 
@@ -84,6 +85,21 @@ edb_bucket_span(const EdbColumn *column, int bucket, EdbSpan *span)
 		return false;
 	span->first = span->last = edb_ordinal(column->type.scale, column->values[bucket]);
 	return edb_is_finite(column->type.scale, span->first);
+}
+
+/* An ordinal's value as a row would have it: 9.90 in a numeric(10, 2) */
+Datum
+edb_typed_value(const EdbColumn *column, int64 ordinal)
+{
+	Datum value = edb_ordinal_value(column->type.scale, ordinal);
+	Datum padded;
+
+	if (column->type.scale != EDB_SCALE_NUMERIC ||
+		edb_declared_decimals(column->typmod) < 0)
+		return value;
+	padded = DirectFunctionCall2(numeric_round, value,
+								 Int32GetDatum(edb_declared_decimals(column->typmod)));
+	return DatumGetBool(DirectFunctionCall2(numeric_eq, value, padded)) ? padded : value;
 }
 
 /* How much of a finite range a span takes up, by length */

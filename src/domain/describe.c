@@ -111,15 +111,35 @@ value_literal(const EdbColumn *column, int bucket)
 	return literal(&column->type, edb_value_text(&column->type, column->values[bucket]));
 }
 
-static char *
-ranges_sql(const EdbColumn *column, const char *operand, int first, int last)
+/* An operand for the conditions below; like them, under edb_pin_text_forms */
+char *
+edb_column_sql(const EdbDomain *domain, int column)
 {
-	EdbBound lower = edb_lower_bound(&column->type, column->ranges[first].span.first);
-	EdbBound upper = edb_upper_bound(&column->type, column->ranges[last].span.last);
+	Node *tree = domain->expressions[column];
+
+	return IsA(tree, Var) ? pstrdup(quote_identifier(domain->names[column]))
+						  : psprintf("(%s)", edb_deparse(domain->source, tree));
+}
+
+/* IS NULL would also take a row of NULLs. */
+char *
+edb_value_sql(const EdbType *type, const char *operand, Datum value, bool is_null)
+{
+	if (is_null)
+		return psprintf(type_is_rowtype(type->id) ? "num_nulls(%s) = 1" : "%s IS NULL",
+						operand);
+	return psprintf("%s = %s", operand, literal(type, edb_value_text(type, value)));
+}
+
+char *
+edb_span_sql(const EdbType *type, const char *operand, EdbSpan span)
+{
+	EdbBound lower = edb_lower_bound(type, span.first);
+	EdbBound upper = edb_upper_bound(type, span.last);
 
 	return psprintf("%s %s %s AND %s %s %s", operand, lower.included ? ">=" : ">",
-					literal(&column->type, lower.text), operand,
-					upper.included ? "<=" : "<", literal(&column->type, upper.text));
+					literal(type, lower.text), operand, upper.included ? "<=" : "<",
+					literal(type, upper.text));
 }
 
 /* Where equal values have buckets of their own (1.0 and 1.00), only their text differs.
@@ -193,9 +213,11 @@ value_alternatives(EdbColumn *column, const char *operand, const uint16 *buckets
 		for (end = start + 1; end < count && buckets[end] == buckets[end - 1] + 1;)
 			end++;
 		if (column->kind == EDB_BY_RANGE)
-			alternatives =
-				lappend(alternatives,
-						ranges_sql(column, operand, buckets[start], buckets[end - 1]));
+			alternatives = lappend(
+				alternatives,
+				edb_span_sql(&column->type, operand,
+							 (EdbSpan){column->ranges[buckets[start]].span.first,
+									   column->ranges[buckets[end - 1]].span.last}));
 		else if (can_use_between && end - start > MAX_LISTED_NEIGHBOURS)
 			alternatives =
 				lappend(alternatives, psprintf("%s BETWEEN %s AND %s", operand,
@@ -222,12 +244,9 @@ edb_buckets_sql(EdbColumn *column, const char *operand, const uint16 *buckets, i
 	StringInfoData sql;
 	ListCell *cell;
 
-	/* IS NULL would also take a row of NULLs. */
 	if (with_null)
-		alternatives = lappend(alternatives, psprintf(type_is_rowtype(column->type.id)
-														  ? "num_nulls(%s) = 1"
-														  : "%s IS NULL",
-													  operand));
+		alternatives =
+			lappend(alternatives, edb_value_sql(&column->type, operand, (Datum) 0, true));
 	if (list_length(alternatives) == 1)
 		return linitial(alternatives);
 	initStringInfo(&sql);

@@ -5,7 +5,7 @@
 #ifndef EDB_DESCRIBE_H
 #define EDB_DESCRIBE_H
 
-#include "domain/column.h"
+#include "domain/domain.h"
 
 #define EDB_REST_KEY "(other)"
 
@@ -17,6 +17,10 @@ typedef struct EdbBound
 
 extern EdbBound edb_lower_bound(const EdbType *type, int64 first);
 extern EdbBound edb_upper_bound(const EdbType *type, int64 last);
+extern char *edb_column_sql(const EdbDomain *domain, int column);
+extern char *edb_value_sql(const EdbType *type, const char *operand, Datum value,
+						   bool is_null);
+extern char *edb_span_sql(const EdbType *type, const char *operand, EdbSpan span);
 extern char *edb_bucket_key(const EdbColumn *column, int bucket);
 extern char *edb_buckets_sql(EdbColumn *column, const char *operand,
 							 const uint16 *buckets, int count);

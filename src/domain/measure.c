@@ -74,17 +74,13 @@ int
 edb_measure_decimals(const EdbMeasure *measure)
 {
 	Node *tree = measure->operand.tree;
-	int32 typmod = exprTypmod(
-		IsA(tree, CoalesceExpr) ? linitial(((CoalesceExpr *) tree)->args) : tree);
+	int declared;
 
 	if (measure->scale != EDB_SCALE_NUMERIC || !is_made_up(measure))
 		return measure->known->decimals;
-	if (typmod < 0)
-		return -1;
-	return Max(
-		measure->known->decimals,
-		decimals_of(DirectFunctionCall2(numeric, NumericGetDatum(int64_to_numeric(0)),
-										Int32GetDatum(typmod))));
+	declared = edb_declared_decimals(exprTypmod(
+		IsA(tree, CoalesceExpr) ? linitial(((CoalesceExpr *) tree)->args) : tree));
+	return declared < 0 ? -1 : Max(measure->known->decimals, declared);
 }
 
 /* Refuses an expression that the summary cannot add up. */

@@ -135,6 +135,28 @@ edb_steadiness(const EdbColumn *column, ExprContext *context, Node *tree)
 	return steadiness;
 }
 
+/* Equal numerics can print differently, and a range does not know how its own do. */
+bool
+edb_reads_unknown_digits(const EdbSteadiness *steadiness)
+{
+	const EdbColumn *column = steadiness->column;
+	ListCell *cell;
+
+	check_stack_depth();
+	if (column->type.scale != EDB_SCALE_NUMERIC ||
+		edb_declared_decimals(column->typmod) >= 0)
+		return false;
+	foreach(cell, steadiness->parts)
+	{
+		const EdbSteadiness *part = lfirst(cell);
+
+		if ((part->kind == ONE_WAY && part->probe.state == NULL) ||
+			edb_reads_unknown_digits(part))
+			return true;
+	}
+	return false;
+}
+
 static Datum
 run_at(const EdbSteadiness *steadiness, const EdbProbe *probe, int64 ordinal,
 	   bool *is_null)

@@ -84,7 +84,7 @@ label_at(Tabulator *tabulator, int64 ordinal)
 {
 	MemoryContext caller =
 		MemoryContextSwitchTo(tabulator->probe.context->ecxt_per_tuple_memory);
-	Datum value = edb_ordinal_value(tabulator->column->type.scale, ordinal);
+	Datum value = edb_typed_value(tabulator->column, ordinal);
 
 	MemoryContextSwitchTo(caller);
 	return label_for(tabulator, value, false);
@@ -216,6 +216,7 @@ tabulate_ranges(Tabulator *tabulator, Node *tree, const EdbSpans *positions)
 
 	tabulator->steadiness = edb_steadiness(column, tabulator->probe.context, tree);
 	tabulator->stretch.label = EDB_NO_LABEL;
+	tabulator->gave_up = edb_reads_unknown_digits(tabulator->steadiness);
 	for (int i = 0; i < positions->count; i++)
 		tabulate_finite(tabulator, positions->spans[i]);
 	for (int r = 0; r < column->nranges; r = edb_next_outer_range(column, r))

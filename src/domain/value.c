@@ -6,7 +6,9 @@
 
 #include "access/tupmacs.h"
 #include "catalog/pg_type.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/numeric.h"
 #include "utils/typcache.h"
 
 #include "domain/value.h"
@@ -19,6 +21,17 @@ edb_type(Oid type, Oid collation)
 
 	get_typlenbyval(result.id, &result.length, &result.by_value);
 	return result;
+}
+
+/* The digits after the point of a numeric type, or -1 if each value has its own */
+int
+edb_declared_decimals(int32 numeric_typmod)
+{
+	if (numeric_typmod < VARHDRSZ)
+		return -1;
+	return DatumGetInt32(DirectFunctionCall1(
+		numeric_scale, DirectFunctionCall2(numeric, NumericGetDatum(int64_to_numeric(0)),
+										   Int32GetDatum(numeric_typmod))));
 }
 
 /* Pseudo-types are not, since their values cannot be read back from text. */

@@ -12,7 +12,7 @@
 
 /* Groups that round to zero may take this share of the rows with them, or this many. */
 #define MAX_LEFT_OUT_SHARE 0.25
-#define FEW_ROWS 1000
+#define FEW_ROWS 100
 
 /* The request has no parameters.  See answer->inquiry for a refusal. */
 EdbAnswer *
@@ -65,7 +65,9 @@ refusal_for(const EdbAnswer *answer, EdbGroupOutcome outcome, Size max_groups)
 			.sqlstate = ERRCODE_PROGRAM_LIMIT_EXCEEDED,
 			.message = psprintf("summary \"%s\" would return more than %zu groups",
 								summary, max_groups),
-			.hint = "Use fewer keys, or raise entropydb.max_groups."});
+			.hint = max_groups < (Size) edb_max_groups
+						? "Use fewer keys or aggregates."
+						: "Use fewer keys, or raise entropydb.max_groups."});
 	return edb_refusal((EdbRefusal){
 		.message = psprintf("summary \"%s\" cannot tell which of these groups have rows",
 							summary),

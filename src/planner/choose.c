@@ -30,7 +30,7 @@ typedef struct Candidate
 
 /*
  * An estimate rests on all of the table's rows, also on those that a view leaves
- * out.  So a view's rights are enough only if it leaves out none.
+ * out or masks.  So a view's rights are enough only if it hides nothing.
  */
 static bool
 may_ask(const EdbRequest *request, const Bitmapset *columns)
@@ -71,7 +71,7 @@ refusal_from(const char *name, const ErrorData *error)
 		.hint =
 			error->hint
 				? error->hint
-				: "An expression is run for every value of its column that the conditions on that column allow. Guard it with CASE."});
+				: "An expression is run for every value of its column that the conditions on that column allow. Guard it with a CASE on that same column."});
 }
 
 /*
@@ -168,15 +168,22 @@ edb_choose_summary(const EdbRequest *request, bool is_trial)
 					   met_error};
 }
 
+static void
+name_the_setting(void *table)
+{
+	errcontext("query on \"%s\" with entropydb.approximate = require",
+			   get_rel_name(*(Oid *) table));
+}
+
 /* Does nothing without a refusal. */
 void
 edb_insist_if_required(Oid table, const EdbRefusal *refusal)
 {
-	if (refusal != NULL && edb_approximate == EDB_APPROXIMATE_REQUIRE)
-		ereport(ERROR,
-				(errcode(refusal->sqlstate), errmsg_internal("%s", refusal->message),
-				 refusal->detail ? errdetail_internal("%s", refusal->detail) : 0,
-				 errhint("%s", refusal->hint),
-				 errcontext("query on \"%s\" with entropydb.approximate = require",
-							get_rel_name(table))));
+	ErrorContextCallback callback = {error_context_stack, name_the_setting, &table};
+
+	if (edb_approximate != EDB_APPROXIMATE_REQUIRE)
+		return;
+	error_context_stack = &callback;
+	edb_raise_refusal(refusal);
+	error_context_stack = callback.previous;
 }

@@ -16,6 +16,7 @@
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
+#include "catalog/rights.h"
 #include "compat.h"
 #include "planner/aggregates.h"
 #include "planner/match.h"
@@ -81,7 +82,7 @@ match_join_tree(Matcher *matcher, const RangeTblEntry *table)
 }
 
 /*
- * Did the caller write every condition, and name the views?  A view's own
+ * Did the caller write every condition and expression, and name the views?  A view's own
  * query starts with the view, and whatever it names is read as its owner.
  */
 static bool
@@ -97,7 +98,9 @@ views_show_all_rows(const Matcher *matcher)
 
 		if (rte->rtekind != RTE_RELATION || rte->relkind != RELKIND_VIEW)
 			continue;
-		if (cell == list_head(range_table))
+		if (cell == list_head(range_table) ||
+			!edb_view_shows_columns(rte->relid,
+									edb_selected_columns(matcher->root->parse, rte)))
 			return false;
 		caller_named_one |=
 			!edb_is_view_placeholder(rte) && !OidIsValid(edb_checked_as(rte));
@@ -131,12 +134,12 @@ guards_subquery(Node *node, const PlannerInfo *root)
 {
 	if (IsA(node, CaseExpr))
 	{
-		const CaseExpr *choice = (CaseExpr *) node;
+		CaseExpr guarded = *(CaseExpr *) node;
+		CaseWhen first = *linitial_node(CaseWhen, guarded.args);
 
-		return runs_subquery(
-			(Node *) list_make3(linitial_node(CaseWhen, choice->args)->result,
-								list_copy_tail(choice->args, 1), choice->defresult),
-			root);
+		guarded.arg = first.expr = NULL;
+		guarded.args = lcons(&first, list_copy_tail(guarded.args, 1));
+		return runs_subquery((Node *) &guarded, root);
 	}
 	return IsA(node, CoalesceExpr) &&
 		   runs_subquery((Node *) list_copy_tail(((CoalesceExpr *) node)->args, 1), root);

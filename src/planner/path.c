@@ -10,13 +10,13 @@
  */
 #include "postgres.h"
 
+#include "access/xact.h"
 #include "catalog/pg_inherits.h"
 #include "miscadmin.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/planner.h"
-
 #include "nodes/makefuncs.h"
 #include "utils/memutils.h"
 #include "utils/rls.h"
@@ -219,9 +219,9 @@ add_summary_path(PlannerInfo *root, RelOptInfo *input, RelOptInfo *grouped,
 	if (table == NULL)
 		return;
 	root->glob->dependsOnRole = true;
-	if (edb_is_writing())
+	if (edb_is_writing() || IsInParallelMode())
 	{
-		/* A function's plan may next be used by a statement that only reads. */
+		/* A function's plan may next be used by a plain SELECT. */
 		root->glob->transientPlan |= TransactionIdIsNormal(TransactionXmin);
 		return;
 	}

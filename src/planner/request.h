@@ -16,7 +16,7 @@ typedef struct EdbRequest
 {
 	Oid table;
 	Oid view_owner;		 /* whose rights the table is read with, or InvalidOid */
-	bool view_shows_all; /* the caller can select all its rows through views */
+	bool view_shows_all; /* the caller can select its rows and values through views */
 	bool opted_in;		 /* by edb_count(*) */
 	bool needs_rows;	 /* it groups by constants alone, so no rows give no group */
 

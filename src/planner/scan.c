@@ -9,6 +9,7 @@
  */
 #include "postgres.h"
 
+#include "access/xact.h"
 #include "catalog/pg_type.h"
 #include "executor/executor.h"
 #include "nodes/makefuncs.h"
@@ -80,6 +81,8 @@ check_wanted(EdbScanState *state)
 		use_exact_plan(state, "entropydb.approximate is off", NULL);
 	else if (edb_is_writing())
 		use_exact_plan(state, "the statement writes", NULL);
+	else if (state->is_inside_parallel)
+		use_exact_plan(state, "it is called from a parallel query", NULL);
 	return state->phase != EDB_SCAN_EXACT;
 }
 
@@ -179,6 +182,7 @@ begin_scan(CustomScanState *node, EState *estate, int flags)
 	state->flags = flags;
 	state->context = AllocSetContextCreate(CurrentMemoryContext, "entropydb answer",
 										   ALLOCSET_DEFAULT_SIZES);
+	state->is_inside_parallel = IsInParallelMode();
 	if (state->inner_parameters == NULL)
 		prepare_answer(state);
 }

@@ -25,6 +25,7 @@ typedef struct EdbScanState
 	EdbRequest request;
 	List *parameters;			 /* an ExprState for each of the request's */
 	Bitmapset *inner_parameters; /* those that other parts of the plan supply */
+	bool is_inside_parallel;	 /* in a function that a parallel query calls */
 	int flags;					 /* for starting the exact plan */
 
 	EdbScanPhase phase;

@@ -8,38 +8,61 @@
 #include "domain/predicate.h"
 #include "query/question.h"
 
+/* For a caller that has checked the rights, and will look for a refusal */
+EdbQuestion
+edb_question_of(const EdbSummary *summary, EdbExpression predicate)
+{
+	EdbQuestion question = {
+		.summary = summary,
+		.inquiry = {.domain = &summary->domain, .evaluator = summary->evaluator},
+		.predicate = predicate};
+
+	question.cases = edb_select_rows(&question.inquiry, predicate);
+	return question;
+}
+
 /*
  * Opens a summary, and parses a predicate and further columns or expressions.
  * The rights are checked before anything sees a stored value.
  */
 EdbQuestion
-edb_pose_question(const char *summary, const char *predicate,
-				  const EdbArguments *arguments, const List *columns)
+edb_pose_question(const char *name, const char *predicate, const EdbArguments *arguments,
+				  const List *columns)
 {
-	EdbQuestion question = {.summary = edb_open_summary(summary, false),
-							.expressions =
-								palloc(list_length(columns) * sizeof(EdbExpression))};
-	const EdbDomain *domain = &question.summary->domain;
-	EdbSource source = edb_open_source(domain);
+	const EdbSummary *summary = edb_open_summary(name, false);
+	EdbExpression *expressions = palloc(list_length(columns) * sizeof(EdbExpression));
+	EdbSource source = edb_open_source(&summary->domain);
 	EdbExpression where = edb_parse_predicate(source, predicate, arguments);
 	Bitmapset *read = edb_columns_read(where.tree);
-	ListCell *cell;
+	EdbQuestion question;
 
-	foreach(cell, columns)
+	for (int i = 0; i < list_length(columns); i++)
 	{
-		EdbExpression expression = edb_parse_column(source, lfirst(cell));
-
-		read = bms_join(read, edb_columns_read(expression.tree));
-		question.expressions[question.nexpressions++] = expression;
+		expressions[i] = edb_parse_column(source, list_nth(columns, i));
+		read = bms_join(read, edb_columns_read(expressions[i].tree));
 	}
 	edb_close_source(source);
-	edb_check_may_read(summary, domain->source, domain->owner, read);
-	question.inquiry =
-		(EdbInquiry){.domain = domain, .evaluator = question.summary->evaluator};
-	question.predicate = where;
-	question.cases = edb_select_rows(&question.inquiry, where);
+	edb_check_may_read(name, summary->domain.source, summary->domain.owner, read);
+	question = edb_question_of(summary, where);
 	edb_raise_refusal(question.inquiry.refusal);
+	question.nexpressions = list_length(columns);
+	question.expressions = expressions;
 	return question;
+}
+
+/* A bit mask of the summarized columns that the caller may see */
+uint64
+edb_readable_columns(const EdbDomain *domain)
+{
+	uint64 readable = 0;
+
+	for (int c = 0; c < domain->ncolumns; c++)
+	{
+		if (edb_may_read(domain->source, domain->owner,
+						 edb_columns_read(domain->expressions[c])))
+			readable |= edb_attribute_bit(c);
+	}
+	return readable;
 }
 
 static EdbSelection

@@ -18,8 +18,10 @@ typedef struct EdbQuestion
 	EdbExpression *expressions; /* such as group keys */
 } EdbQuestion;
 
-extern EdbQuestion edb_pose_question(const char *summary, const char *predicate,
+extern EdbQuestion edb_pose_question(const char *name, const char *predicate,
 									 const EdbArguments *arguments, const List *columns);
+extern EdbQuestion edb_question_of(const EdbSummary *summary, EdbExpression predicate);
+extern uint64 edb_readable_columns(const EdbDomain *domain);
 extern EdbAssessment edb_assess_question(const EdbQuestion *question);
 
 #endif

@@ -16,10 +16,11 @@
 
 #include "arrays.h"
 #include "catalog/cache.h"
-#include "catalog/rights.h"
+
 #include "domain/describe.h"
 #include "model/graph.h"
 #include "model/variables.h"
+#include "query/question.h"
 #include "settings.h"
 
 typedef struct Listing
@@ -52,7 +53,6 @@ begin_listing(const char *name)
 {
 	const EdbSummary *summary = edb_open_summary(name, true);
 	Listing *listing = palloc0(sizeof(Listing));
-	EdbSource source;
 	int guc_level;
 
 	if (summary == NULL)
@@ -60,21 +60,11 @@ begin_listing(const char *name)
 	listing->summary = summary;
 	listing->cursor = edb_begin_variables(summary->polynomial);
 	listing->context = CurrentMemoryContext;
-	source = edb_open_source(&summary->domain);
+	listing->readable = edb_readable_columns(&summary->domain);
 	guc_level = edb_pin_text_forms();
 	for (int c = 0; c < summary->domain.ncolumns; c++)
-	{
-		Node *tree = summary->domain.expressions[c];
-
-		if (edb_may_read(summary->domain.source, summary->domain.owner,
-						 edb_columns_read(tree)))
-			listing->readable |= edb_attribute_bit(c);
-		listing->operands[c] =
-			IsA(tree, Var) ? quote_identifier(summary->domain.names[c])
-						   : psprintf("(%s)", edb_deparse(summary->domain.source, tree));
-	}
+		listing->operands[c] = edb_column_sql(&summary->domain, c);
 	edb_unpin(guc_level);
-	edb_close_source(source);
 	return listing;
 }
 

@@ -11,6 +11,8 @@
 
 typedef struct Total
 {
+	const EdbMeasure *measure;
+	const EdbSpans *kept; /* of its column, by the term at hand */
 	double sum;
 	double rows; /* in which the expression is not NULL */
 } Total;
@@ -18,64 +20,37 @@ typedef struct Total
 PG_FUNCTION_INFO_V1(edb_sum);
 PG_FUNCTION_INFO_V1(edb_avg);
 
-/* Sets the rows that one term leaves in each bucket of a column. */
-static void
-count_buckets(const EdbSummary *summary, const EdbTerm *term, int column, double *rows)
-{
-	const EdbPolynomial *polynomial = summary->polynomial;
-	int clique = polynomial->last_factor[column];
-	const EdbMarginal *marginal;
-
-	memset(rows, 0, polynomial->schema.attributes[column].nbuckets * sizeof(double));
-	if (term->nweights == 0 ||
-		(term->nweights == 1 && term->weights[0].attribute == column))
-	{
-		EdbRun all = {0, polynomial->schema.attributes[column].nbuckets - 1, 1};
-		EdbWeights weights = term->nweights > 0 ? term->weights[0]
-												: (EdbWeights){.nruns = 1, .runs = &all};
-
-		/* The 1D statistics are exact, whatever a solver's tolerance. */
-		for (const EdbRun *run = weights.runs; run < weights.runs + weights.nruns; run++)
-		{
-			for (int bucket = run->first; bucket <= run->last; bucket++)
-				rows[bucket] = run->weight * polynomial->bucket_rows[column][bucket];
-		}
-		return;
-	}
-	edb_apply_term(summary->evaluator, term);
-	marginal = edb_marginal(summary->evaluator, clique);
-	for (uint32 i = 0; i < marginal->ncells; i++)
-		rows[polynomial->factors[clique].groups[marginal->cells[i]]] += marginal->rows[i];
-}
-
 /* As in SQL, the expression is not run for rows that the predicate leaves out. */
-static void
-add_rows(Total *total, const EdbMeasure *measure, int bucket, const EdbSpans *kept,
-		 double rows)
+static bool
+add_bucket(void *state, const int *bucket, const double *rows)
 {
+	Total *total = state;
 	double average;
 
-	if (rows > 0 && edb_measure_bucket(measure, bucket, kept, &average))
+	if (edb_measure_bucket(total->measure, bucket ? *bucket : 0, total->kept, &average))
 	{
-		total->sum += rows * average;
-		total->rows += rows;
+		total->sum += *rows * average;
+		total->rows += *rows;
 	}
+	return true;
 }
 
 static void
-add_terms(Total *total, const EdbQuestion *question, const EdbMeasure *measure)
+add_terms(Total *total, const EdbQuestion *question)
 {
-	int c = measure->operand.column;
-	int nbuckets = edb_column_buckets(measure->column);
-	double *rows = palloc(nbuckets * sizeof(double));
+	const EdbSelection *selection = &question->cases.selection;
+	int c = Max(total->measure->operand.column, 0);
+	const EdbAttribute *attribute = &question->summary->polynomial->schema.attributes[c];
+	const uint16 *buckets = attribute->groupings[attribute->finest].group_of;
+	EdbGroupKey key = {c, attribute->nbuckets, 1, &buckets};
 
-	for (int t = 0; t < question->cases.selection.nterms; t++)
+	for (int t = 0; t < selection->nterms; t++)
 	{
-		edb_check_interrupts();
-		count_buckets(question->summary, &question->cases.selection.terms[t], c, rows);
-		for (int bucket = 0; bucket < nbuckets; bucket++)
-			add_rows(total, measure, bucket, question->cases.boxes[t].sets[c],
-					 rows[bucket]);
+		total->kept = question->cases.boxes[t].sets[c];
+		edb_group_rows(question->summary->evaluator,
+					   &(EdbGroupQuery){total->measure->column != NULL, &key, 1,
+										&(EdbSelection){1, &selection->terms[t]},
+										.sink = add_bucket, .sink_state = total});
 	}
 }
 
@@ -87,15 +62,10 @@ add_up(FunctionCallInfo fcinfo)
 		TextDatumGetCString(PG_GETARG_DATUM(0)), TextDatumGetCString(PG_GETARG_DATUM(2)),
 		NULL, list_make1(TextDatumGetCString(PG_GETARG_DATUM(1))));
 	EdbMeasure measure = edb_begin_measure(&question.inquiry, question.expressions[0]);
-	Total total = {0};
+	Total total = {.measure = &measure};
 
 	edb_raise_refusal(question.inquiry.refusal);
-	if (measure.column != NULL)
-		add_terms(&total, &question, &measure);
-	else
-		add_rows(
-			&total, &measure, 0, NULL,
-			edb_expected_rows(question.summary->evaluator, &question.cases.selection));
+	add_terms(&total, &question);
 	edb_end_measure(&measure);
 	return total;
 }
