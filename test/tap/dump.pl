@@ -71,6 +71,7 @@ check_restored('custom');
 
 # A temporary table is not dumped, and its summary must not spoil the dump.
 my $session = $node->background_psql('postgres');
+$session->query_safe('SET client_min_messages = warning');
 $session->query_safe(q{CREATE TEMPORARY TABLE fleeting AS SELECT 1 AS k; SELECT create_summary('f', 'fleeting')});
 $node->command_ok([ 'pg_dump', '-f', "$folder/temporary.sql", 'postgres' ], 'a dump beside a temporary summary');
 $session->quit;

@@ -7,7 +7,8 @@ use PostgreSQL::Test::Utils;
 use Server qw(start_server sql start_psql finish_psql);
 use Test::More;
 
-my $node = start_server('main');
+# Preloaded, or a hint about that would be among the notices.
+my $node = start_server('main', "session_preload_libraries = 'entropydb'");
 
 # The first scan stalls halfway until a report is due.
 sql(
