@@ -18,6 +18,8 @@ SELECT count(*) FROM t WHERE k NOT IN (SELECT generate_series(1, 2));
 SELECT count(*) FROM (SELECT * FROM t LIMIT 10) first;
 SELECT count(*) FROM t WHERE k < random();
 SELECT count(*) FROM t GROUP BY generate_series(1, k);
+SELECT count(*) FROM t WHERE coalesce(k, (SELECT 1)) = 1;
+SELECT count(*) FROM (SELECT k, 1 AS one FROM t) labelled GROUP BY ROLLUP (k, one);
 
 -- Aggregates
 SELECT max(k) FROM t;

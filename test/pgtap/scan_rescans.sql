@@ -25,6 +25,10 @@ SELECT estimates_exactly(
     'SELECT count(*) FROM sales WHERE quantity = (SELECT 1 WHERE false)',
     'SELECT n, (SELECT count(*) FROM sales WHERE quantity = (SELECT n + 1)) FROM generate_series(0, 3) n',
     'SELECT shop, (SELECT count(*) FROM sales i WHERE i.shop < o.shop) FROM sales o GROUP BY 1');
+SELECT falls_back('may skip',
+    'SELECT count(*) FROM sales WHERE CASE WHEN quantity > 99 THEN quantity > (SELECT generate_series(1, 2)) END',
+    'SELECT count(*) FROM sales WHERE CASE WHEN shop > ''a'' THEN true WHEN (SELECT unnest(''{t,f}''::bool[])) THEN false END',
+    'SELECT coalesce(shop, (SELECT generate_series(1, 2)::text)), count(*) FROM sales GROUP BY 1');
 
 -- A range that keeps a whole bucket is estimated, and a narrow one is not.  The summary has
 -- not seen the second row with x = 0.

@@ -13,7 +13,6 @@ CREATE VIEW barrier WITH (security_barrier) AS SELECT * FROM sales WHERE shop = 
 SELECT estimates_exactly(
     'SELECT item, sum(twice), sum(one) FROM northern GROUP BY 1',
     'SELECT twice, count(*) FROM nested WHERE item <> ''jam'' GROUP BY 1',
-    'SELECT one, item, count(*) FROM northern GROUP BY ROLLUP (one, item)',
     'SELECT twice, count(*) FROM northern GROUP BY CUBE (twice)',
     'TABLE totals',
     'SELECT a, count(*) FROM (SELECT * FROM sales WHERE price > 1) s (a, b) WHERE b = ''tea'' GROUP BY 1',
@@ -26,6 +25,9 @@ SELECT falls_back('subquery or view',
     'SELECT count(*) FROM (SELECT DISTINCT shop FROM sales) s',
     'SELECT count(*) FROM (SELECT generate_series(1, quantity) FROM sales) s',
     'SELECT count(*) FROM (SELECT shop FROM sales UNION ALL SELECT item FROM sales) s');
+SELECT falls_back('constant key',
+    'SELECT one, item, count(*) FROM northern GROUP BY ROLLUP (one, item)',
+    'SELECT a, b, count(*) FROM (SELECT shop AS a, shop AS b FROM sales) s GROUP BY CUBE (a, b)');
 SELECT falls_back('join',
     'SELECT count(*) FROM sales, generate_series(1, 2)',
     'SELECT count(*) FROM sales a JOIN sales b USING (shop, item, quantity, price)',
