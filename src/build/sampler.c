@@ -12,6 +12,7 @@
 
 #include <math.h>
 
+#include "build/packing.h"
 #include "build/sampler.h"
 #include "domain/value.h"
 #include "model/tally.h"
@@ -93,9 +94,8 @@ offer(const EdbSampler *sampler, Store *store, uint64 *row, uint64 hash, double 
 		lower_limit(sampler, store, store->limit / 4 * 3);
 }
 
-/* The salt tells equal rows apart. */
-void
-edb_sampler_add(EdbSampler *sampler, uint64 *row, uint64 salt)
+static inline uint64
+hash_values(const EdbSampler *sampler, const uint64 *row)
 {
 	uint64 hash = 0;
 
@@ -104,9 +104,24 @@ edb_sampler_add(EdbSampler *sampler, uint64 *row, uint64 salt)
 		hash = (hash ^ row[word]) * UINT64CONST(0x9E3779B97F4A7C15);
 		hash ^= hash >> 32;
 	}
-	hash = edb_mix(hash + 1);
+	return edb_mix(hash + 1);
+}
+
+/* The salt tells equal rows apart. */
+void
+edb_sampler_add(EdbSampler *sampler, uint64 *row, uint64 salt)
+{
+	uint64 hash = hash_values(sampler, row);
+
 	offer(sampler, &sampler->by_value, row, hash, 1);
 	offer(sampler, &sampler->by_place, row, edb_mix(hash + salt), 1);
+}
+
+/* A priority by value need not be sent. */
+static Size
+first_sent_word(const Store *store)
+{
+	return EDB_PRIORITY_WORD + (store->copies != NULL);
 }
 
 static void
@@ -114,9 +129,10 @@ write_store(EdbWriter *writer, const EdbSampler *sampler, const Store *store)
 {
 	edb_put_number(writer, store->limit);
 	edb_put_number(writer, store->count);
-	edb_put_bytes(writer, store->rows, store->count * sampler->nwords * sizeof(uint64));
+	for (Size word = first_sent_word(store); word < sampler->nwords; word++)
+		edb_pack_words(writer, store->rows + word, sampler->nwords, store->count);
 	for (uint32 i = 0; store->copies != NULL && i < store->count; i++)
-		edb_put_number(writer, (uint64) store->copies->rows[i]);
+		edb_put_number(writer, (uint64) store->copies->rows[i] - 1);
 }
 
 void
@@ -129,21 +145,26 @@ edb_sampler_write(EdbWriter *writer, const EdbSampler *sampler)
 static void
 merge_store(EdbSampler *sampler, Store *store, EdbReader *reader)
 {
-	Size row_size = sampler->nwords * sizeof(uint64);
-	uint64 *row = palloc(row_size);
-	const char *rows;
-	Size count;
+	EdbPackedWords *words = palloc(sampler->nwords * sizeof(EdbPackedWords));
+	uint64 *row = palloc(sampler->nwords * sizeof(uint64));
+	uint32 count;
 
 	lower_limit(sampler, store, edb_get_number(reader));
-	count = edb_get_at_most(reader, sampler->capacity);
-	rows = edb_get_bytes(reader, count * row_size);
-	for (Size i = 0; i < count; i++)
+	count = (uint32) edb_get_at_most(reader, sampler->capacity);
+	for (Size word = first_sent_word(store); word < sampler->nwords; word++)
+		words[word] = edb_read_packed_words(reader, count);
+	for (uint32 i = 0; i < count; i++)
 	{
-		memcpy(row, rows + i * row_size, row_size);
-		offer(sampler, store, row, row[EDB_PRIORITY_WORD],
-			  store->copies ? (double) edb_get_number(reader) : 1);
+		for (Size word = first_sent_word(store); word < sampler->nwords; word++)
+			row[word] = edb_packed_word(&words[word], i);
+		if (store->copies != NULL)
+			offer(sampler, store, row, hash_values(sampler, row),
+				  1 + (double) edb_get_at_most(reader, PG_INT64_MAX));
+		else
+			offer(sampler, store, row, row[EDB_PRIORITY_WORD], 1);
 	}
 	pfree(row);
+	pfree(words);
 }
 
 void
