@@ -15,6 +15,10 @@
 
 #include <string.h>
 
+/* Below this share of live contexts, it pays to find them from the root rather than look
+ * at all. */
+#define DESCENT_SHARE 0.15
+
 /* A copy of a term, with these weights in place of any that it has for their attribute */
 EdbTerm
 edb_term_with(const EdbTerm *term, EdbWeights weights)
@@ -406,6 +410,32 @@ send_down(EdbEvaluator *evaluator, int clique)
 	}
 }
 
+/* Roughly the share of a clique's contexts that have no weightless group */
+static double
+live_share(EdbEvaluator *evaluator, int clique)
+{
+	const EdbLayout *separator = &evaluator->polynomial->factors[clique].separator;
+	double share = 1;
+
+	for (const EdbField *field = separator->fields;
+		 field < separator->fields + separator->nfields; field++)
+	{
+		int ngroups = evaluator->polynomial->schema.attributes[field->attribute]
+						  .groupings[field->grouping]
+						  .ngroups;
+		const uint8_t *states;
+		int nlive = 0;
+
+		if (!is_weighted(evaluator, field->attribute))
+			continue;
+		states = edb_group_states(evaluator, field->attribute, field->grouping);
+		for (int group = 0; group < ngroups; group++)
+			nlive += states[group] & EDB_HAS_NONZERO;
+		share *= (double) nlive / ngroups;
+	}
+	return share;
+}
+
 /*
  * The pass away from the top clique, which it returns.  The lists follow each
  * other closely, so that a small question touches little memory.
@@ -413,29 +443,38 @@ send_down(EdbEvaluator *evaluator, int clique)
 int
 edb_list_live_cells(EdbEvaluator *evaluator, int wanted)
 {
+	const EdbFactor *factors = evaluator->polynomial->factors;
 	int top =
 		choose_cliques(evaluator, wanted < 0 && evaluator->weighted == 0 ? 0 : wanted);
 	char *room = evaluator->lists;
+	int start = top;
 
-	for (int c = top; c < evaluator->polynomial->tree.ncliques; c++)
+	/* The cliques above the top only serve to find its contexts. */
+	while (start > 0 && live_share(evaluator, start) < DESCENT_SHARE)
+	{
+		start = factors[start].parent;
+		evaluator->visits[start].active = true;
+	}
+	for (int c = start; c < evaluator->polynomial->tree.ncliques; c++)
 	{
 		EdbMarginal *live = &evaluator->visits[c].live;
 
 		if (!evaluator->visits[c].active)
 			continue;
 		live->contexts = (uint32_t *) room;
-		if (c == top)
+		if (c == start)
 			list_top_contexts(evaluator, c);
 		else
 			list_reached_contexts(evaluator, c);
-		if (c != top && !evaluator->visits[c].on_path)
+		if (c > top && !evaluator->visits[c].on_path)
 			drop_settled_contexts(evaluator, c);
 		live->ends = (uint32_t *) (room += list_bytes(live->ncontexts, sizeof(uint32_t)));
 		live->cells =
 			(uint32_t *) (room += list_bytes(live->ncontexts, sizeof(uint32_t)));
 		list_cells(evaluator, c);
 		live->rows = (double *) (room += list_bytes(live->ncells, sizeof(uint32_t)));
-		weigh_cells(evaluator, c);
+		if (c >= top)
+			weigh_cells(evaluator, c);
 		room += list_bytes(live->ncells, sizeof(double));
 	}
 	return top;
