@@ -4,7 +4,7 @@
 #   make demo
 #   make test [SUITES=unit,regress,pgtap,tap]
 #   make bench [DATA=folder] [TABLES=a,b]
-#              [EXPERIMENTS=ranges,solver,paper,choices,dashboards,overhead]
+#              [EXPERIMENTS=ranges,budgets,solver,paper,choices,dashboards,overhead,duckdb,wide,scale]
 #   make lint [LINTERS=format,compiler,tidy,shell,python,perl]
 
 # DATA means a folder to `make bench` and the install scripts to PGXS.

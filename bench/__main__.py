@@ -16,11 +16,12 @@ from bench import machine
 from bench.benchmark import Benchmark, Dataset
 from bench.data.folder import FolderDataset
 from bench.data.synthetic import SyntheticDataset
-from bench.database import Database, identifier
+from bench.database import Database
 from bench.errors import BenchError, MissingData
 from bench.experiments import ranges
-from bench.experiments.catalog import EXPERIMENTS, Experiment, Standalone
+from bench.experiments.catalog import EXPERIMENTS, Experiment, Joint, Standalone
 from bench.report import Target, print_targets, print_warnings
+from bench.tables import settle
 
 T = TypeVar("T")
 
@@ -73,10 +74,7 @@ def choose_benchmarks(dataset: Dataset, tables: str | None, budget: str | None) 
 def load_tables(database: Database, dataset: Dataset, benchmarks: list[Benchmark]) -> None:
     print(f"\nLoading {', '.join(benchmark.table for benchmark in benchmarks)}")
     dataset.load(database, benchmarks)
-    # Otherwise the timed scans would set hint bits and compete with the checkpointer.
-    for benchmark in benchmarks:
-        database.run(f"VACUUM (FREEZE, ANALYZE) {identifier(benchmark.table)}")
-    database.run("CHECKPOINT")
+    settle(database, [benchmark.table for benchmark in benchmarks])
 
 
 def run_experiment(
@@ -122,8 +120,11 @@ def run(arguments: argparse.Namespace) -> None:
     for experiment in experiments:
         if isinstance(experiment, Standalone):
             targets += experiment.run(database)
+        elif isinstance(experiment, Joint):
+            targets += experiment.run(database, dataset, needed)
         else:
             targets += run_experiment(experiment, database, dataset, needed)
+        print_warnings(database.take_warnings())
     print_targets(targets)
 
 

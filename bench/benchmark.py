@@ -20,6 +20,17 @@ class Benchmark:
     def row_count(self, database: Database) -> int:
         return int(database.value(f"SELECT count(*) FROM {identifier(self.table)}"))
 
+    def column_types(self, database: Database) -> dict[str, str]:
+        rows = database.run(
+            database.bind(
+                "SELECT attname, format_type(atttypid, atttypmod) FROM pg_attribute"
+                " WHERE attrelid = %s::regclass",
+                identifier(self.table),
+            )
+        )
+        types = {name: type_name for name, type_name in rows}
+        return {column: types[column] for column in self.columns}
+
 
 @dataclass(frozen=True)
 class Query:

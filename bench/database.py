@@ -4,7 +4,7 @@ import statistics
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import IO, Any
 
 import psycopg2
@@ -20,17 +20,35 @@ def identifiers(names: Iterable[str]) -> str:
     return ", ".join(identifier(name) for name in names)
 
 
+def connect() -> Any:
+    connection: Any = psycopg2.connect("")
+    connection.autocommit = True
+    return connection
+
+
+def seconds_as_first_statement(sql: str) -> float:
+    """In a new connection that has run nothing else. Connecting is not included."""
+    with closing(connect()) as connection:
+        cursor = connection.cursor()
+        start = time.perf_counter()
+        cursor.execute(sql)
+        cursor.fetchall()
+        return time.perf_counter() - start
+
+
 class Database:
     """The database that the PG* environment variables name, in autocommit mode."""
 
     def __init__(self) -> None:
-        connection: Any = psycopg2.connect("")
-        connection.autocommit = True
+        connection = connect()
         self._cursor = connection.cursor()
         # psycopg2 trims a list to its last 50 messages, but not a deque.
         self._warnings: deque[str] = deque()
         connection.notices = self._warnings
         self.run("SET client_min_messages = warning")
+
+    def close(self) -> None:
+        self._cursor.connection.close()
 
     def bind(self, sql: str, *parameters: object) -> str:
         """Replaces each %s with a parameter, written as a SQL literal."""
@@ -68,6 +86,9 @@ class Database:
         self._cursor.copy_expert(
             f"COPY {identifier(table)} FROM STDIN (FORMAT csv, HEADER)", source
         )
+
+    def export_csv(self, query: str, destination: IO[bytes]) -> None:
+        self._cursor.copy_expert(f"COPY ({query}) TO STDOUT (FORMAT csv)", destination)
 
     def take_warnings(self) -> list[str]:
         """What the server has warned of since the last call."""

@@ -6,4 +6,4 @@ class BenchError(Exception):
 
 
 class MissingData(BenchError):
-    """An experiment lacks a workload or a column, and the run goes on without it."""
+    """An experiment lacks a workload, a column or a tool, and the run goes on without it."""

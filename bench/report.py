@@ -15,6 +15,18 @@ class Target:
     met: bool
 
 
+def at_most(table: str, measure: str, value: float, limit: float, style: str = ".2f") -> Target:
+    return Target(table, measure, f"{value:{style}}", f"at most {limit:,}", value <= limit)
+
+
+def at_least(table: str, measure: str, value: float, limit: float, style: str = ".2f") -> Target:
+    return Target(table, measure, f"{value:{style}}", f"at least {limit:,}", value >= limit)
+
+
+def all_of(table: str, measure: str, passed: list[bool]) -> Target:
+    return Target(table, measure, f"{sum(passed)} of {len(passed)}", "all", all(passed))
+
+
 def duration(seconds: float | None) -> str:
     if seconds is None:
         return "-"

@@ -37,22 +37,27 @@ def score(measurement: Measurement, template: Template) -> Score:
     )
 
 
-def score_row(measurement: Measurement, templates: list[Template]) -> list[str]:
-    scores = [score(measurement, template) for template in templates]
-    mean = Score(
+def mean_score(scores: list[Score]) -> Score:
+    return Score(
         fmean(each.heavy for each in scores),
         fmean(each.light for each in scores),
         fmean(each.f for each in scores),
     )
+
+
+def score_row(measurement: Measurement, scores: list[Score]) -> list[str]:
     return [
         measurement.method,
         f"{measurement.build.size_bytes:,}",
-        *mean.cells(),
+        *mean_score(scores).cells(),
         *("  " + " ".join(each.cells()) for each in scores),
     ]
 
 
-def compare_on_points(title: str, methods: Iterable[Method], templates: list[Template]) -> None:
+def compare_on_points(
+    title: str, methods: Iterable[Method], templates: list[Template]
+) -> dict[str, Score]:
+    """Returns each method's mean over the templates, by its name."""
     queries = [query for template in templates for query in template.queries]
     print(
         f"\n{title}; {len(queries):,} point queries\n"
@@ -62,8 +67,10 @@ def compare_on_points(title: str, methods: Iterable[Method], templates: list[Tem
     measurements = [measure(method, queries, build_repeats=1) for method in methods]
     header = ["method", "bytes", "heavy", "light", "F"]
     header += [", ".join(template.columns) for template in templates]
-    rows = [score_row(each, templates) for each in measurements]
+    scores = {each.method: [score(each, it) for it in templates] for each in measurements}
+    rows = [score_row(each, scores[each.method]) for each in measurements]
     print_table(header, rows, "<".ljust(len(header), ">"))
     print()
     for each in measurements:
         print(f"  {each.method}: {each.build.note}")
+    return {method: mean_score(each) for method, each in scores.items()}

@@ -60,11 +60,11 @@ def draw_condition(
 
 
 def draw_predicate(
-    database: Database, generator: random.Random, columns: list[Column], centre: Row
+    database: Database, generator: random.Random, columns: list[Column], centre: Row, most: int
 ) -> str:
     if generator.random() < OUT_OF_DISTRIBUTION_SHARE:
         centre = tuple(generator.choice(column.values) for column in columns)
-    chosen = generator.sample(range(len(columns)), generator.randint(1, len(columns)))
+    chosen = generator.sample(range(len(columns)), generator.randint(1, most))
     return " AND ".join(
         draw_condition(database, generator, columns[index], centre[index]) for index in chosen
     )
@@ -83,11 +83,13 @@ def true_counts(database: Database, table: str, predicates: list[str]) -> list[i
     return counts
 
 
-def draw_queries(database: Database, benchmark: Benchmark, count: int) -> list[Query]:
+def draw_queries(
+    database: Database, benchmark: Benchmark, count: int, max_conditions: int | None = None
+) -> list[Query]:
     generator = random.Random(SEED)
     columns = [read_column(database, benchmark.table, name) for name in benchmark.columns]
     predicates = [
-        draw_predicate(database, generator, columns, centre)
+        draw_predicate(database, generator, columns, centre, max_conditions or len(columns))
         for centre in database.run(sample_sql(benchmark, count, CENTRE_SEED))
     ]
     counts = true_counts(database, benchmark.table, predicates)

@@ -5,7 +5,18 @@ from dataclasses import dataclass
 
 from bench.benchmark import Benchmark, Dataset
 from bench.database import Database
-from bench.experiments import choices, dashboards, overhead, paper, ranges, solver
+from bench.experiments import (
+    budgets,
+    choices,
+    dashboards,
+    duckdb,
+    overhead,
+    paper,
+    ranges,
+    scale,
+    solver,
+    wide,
+)
 from bench.layout import LAYOUTS
 from bench.report import Target
 
@@ -23,6 +34,17 @@ class Experiment:
 
 
 @dataclass(frozen=True)
+class Joint:
+    """Runs once, on all the tables together."""
+
+    name: str
+    run: Callable[[Database, Dataset, list[Benchmark]], list[Target]]
+
+    def suits(self, benchmark: Benchmark) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
 class Standalone:
     """Runs once, and needs none of the tables."""
 
@@ -33,11 +55,15 @@ class Standalone:
         return False
 
 
-EXPERIMENTS: tuple[Experiment | Standalone, ...] = (
+EXPERIMENTS: tuple[Experiment | Joint | Standalone, ...] = (
     Experiment("ranges", ranges.compare_methods),
+    Joint("budgets", budgets.compare_budgets),
     Experiment("solver", solver.time_solver, solver.TABLES),
     Experiment("paper", paper.compare_with_samples, LAYOUTS),
     Experiment("choices", choices.compare_choices, LAYOUTS),
     Experiment("dashboards", dashboards.compare_settings),
     Standalone("overhead", overhead.count_overhead),
+    Experiment("duckdb", duckdb.compare_with_duckdb),
+    Standalone("wide", wide.measure_wide_table),
+    Joint("scale", scale.compare_sizes),
 )

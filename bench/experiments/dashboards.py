@@ -9,7 +9,7 @@ from bench.errors import MissingData
 from bench.experiments.scan_speed import THREE_KEYS, time_scan
 from bench.methods.summary import Summary
 from bench.metrics import grouped_error
-from bench.report import Target, duration, print_table
+from bench.report import Target, all_of, duration, print_table
 from bench.scan import Comparison, approximate, compare, exact_because
 
 MAX_ERROR = 0.1
@@ -22,10 +22,6 @@ def abridged(sql: str) -> str:
 
 def answered_by(reason: str | None) -> str:
     return "summary" if reason is None else "table"
-
-
-def all_of(table: str, measure: str, passed: list[bool]) -> Target:
-    return Target(table, measure, f"{sum(passed)} of {len(passed)}", "all", all(passed))
 
 
 def print_panels(panels: list[Comparison], errors: list[float]) -> None:

@@ -14,12 +14,14 @@ from bench.methods.method import Method
 from bench.methods.sample import Sample
 from bench.methods.stratified import Stratified
 from bench.methods.summary import Model, Summary
-from bench.report import Target
+from bench.report import Target, at_least
 from bench.scores import compare_on_points
 
 STATISTICS = 3000
 SAMPLE_SHARE = 0.01
 PAIRS = {"Ent1&2": (1, 2), "Ent3&4": (3, 4), "Ent1&2&3": (1, 2, 3)}
+
+MIN_F_MEASURE = 0.85
 
 
 def models(layout: Layout) -> Iterator[Model]:
@@ -42,9 +44,10 @@ def compare_with_samples(
     layout = LAYOUTS[benchmark.table]
     templates = dataset.point_queries(database, benchmark)
     narrow = layout.narrow(benchmark, (column for each in templates for column in each.columns))
+    default = Summary(database, benchmark)
     methods: list[Method] = [
         *(Summary(database, narrow, model) for model in models(layout)),
-        Summary(database, benchmark),
+        default,
         Sample(database, narrow, SAMPLE_SHARE),
         *(
             Stratified(database, narrow, SAMPLE_SHARE, pair, layout.buckets)
@@ -52,7 +55,8 @@ def compare_with_samples(
         ),
     ]
     title = f"{benchmark.table}: the paper's summaries against {SAMPLE_SHARE:.0%} samples"
-    compare_on_points(title, methods, templates)
+    scores = compare_on_points(title, methods, templates)
     buckets = " and ".join(f"{column} in {count}" for column, count in layout.buckets.items())
     print(f"  bucketed: {buckets} buckets; otherwise a bucket for each value")
-    return []
+    measure = "F measure of the default model, rare against absent"
+    return [at_least(benchmark.table, measure, scores[default.name].f, MIN_F_MEASURE, ".3f")]

@@ -4,7 +4,8 @@ from collections import Counter
 
 from bench.benchmark import Benchmark, Dataset
 from bench.database import Database
-from bench.experiments.ranges import REFERENCE_GROUP_BY, choose_timed
+from bench.experiments.ranges import REFERENCE_GROUP_BY
+from bench.measurement import choose_timed
 from bench.methods.exact import Exact
 from bench.report import Target, duration, print_table
 from bench.scan import Comparison, approximate, compare, exact_because, median_of_first_runs

@@ -40,11 +40,13 @@ class Fit:
 
 class Summary(Method):
     def __init__(
-        self, database: Database, benchmark: Benchmark, model: Model | None = None
+        self, database: Database, benchmark: Benchmark, model: Model | None = None, suffix: str = ""
     ) -> None:
+        """Summaries that are built at the same time need different suffixes."""
         super().__init__(database, benchmark)
         self.name = model.name if model else "entropydb"
         self._model = model
+        self._summary = SUMMARY + suffix
 
     def _arguments_sql(self) -> str:
         if self._model is None:
@@ -60,12 +62,12 @@ class Summary(Method):
     def built(self, repeats: int) -> Iterator[Build]:
         subject = self.database.bind(
             "%s, %s, columns => %s",
-            SUMMARY,
+            self._summary,
             identifier(self.benchmark.table),
             list(self.benchmark.columns),
         )
         create = f"SELECT create_summary({subject}, {self._arguments_sql()})"
-        drop = f"SELECT drop_summary('{SUMMARY}', if_exists => true)"
+        drop = f"SELECT drop_summary('{self._summary}', if_exists => true)"
         try:
             with self.database.labelling_warnings(self.name):
                 seconds = self.database.median_seconds(create, repeats, undo=drop)
@@ -79,9 +81,14 @@ class Summary(Method):
         """Of the summary that is built at the moment."""
         [row] = self.database.run(
             "SELECT bytes, statistics, scan_ms, solve_ms, sweeps, max_error"
-            f" FROM edb_summaries WHERE name = '{SUMMARY}'"
+            f" FROM edb_summaries WHERE name = '{self._summary}'"
         )
         return Fit(*row)
+
+    def digest(self) -> str:
+        """Of the summary that is built at the moment."""
+        sql = "SELECT md5(image) FROM entropydb_catalog.summaries WHERE name = %s"
+        return str(self.database.value(self.database.bind(sql, self._summary)))
 
     def _describe(self, seconds: float) -> Build:
         fit = self.fit()
@@ -94,4 +101,12 @@ class Summary(Method):
         return Build(fit.bytes, seconds, note)
 
     def count_sql(self, predicate: str) -> str:
-        return self.database.bind("SELECT edb_estimate(%s, %s)", SUMMARY, predicate)
+        return self.database.bind("SELECT edb_estimate(%s, %s)", self._summary, predicate)
+
+    def interval_sql(self, predicate: str, confidence: float) -> str:
+        return self.database.bind(
+            "SELECT low, high, at_least, at_most, exact FROM edb_interval(%s, %s, %s)",
+            self._summary,
+            predicate,
+            confidence,
+        )
