@@ -69,7 +69,20 @@ FROM unnest(ARRAY[
      ]) AS predicate,
      compare(predicate);
 
-\echo '4. Groups: who buys skis in July?'
+\echo '4. How wrong can a count be? low to high is a 95% interval; at_least to at_most is certain:'
+\echo
+\echo '   SELECT * FROM edb_interval(''orders'', $$country = ''Japan''$$);'
+\echo
+SELECT predicate, at_least, round(low) AS low, round(estimate) AS estimate, round(high) AS high,
+       at_most, (compare(predicate)).exact AS truth
+FROM unnest(ARRAY[
+         $$country = 'Japan'$$,
+         $$price BETWEEN 100 AND 300 AND shipping = 'express'$$,
+         $$country = 'Chile' AND category = 'skis' AND price > 700$$
+     ]) AS predicate,
+     edb_interval('orders', predicate);
+
+\echo '5. Groups: who buys skis in July?'
 \echo
 \set skis_in_july 'category = ''skis'' AND ordered_on BETWEEN ''2024-07-01'' AND ''2024-07-31'''
 \echo '   SELECT * FROM edb_group_by(''orders'', ''{country}'','
@@ -104,7 +117,7 @@ ORDER BY estimate DESC, country, line
 \echo '   █ estimated in' :estimate_ms 'ms    ░ counted in' :exact_ms 'ms'
 \echo
 
-\echo '5. The same SQL with the setting off and on, timed by psql:'
+\echo '6. The same SQL with the setting off and on, timed by psql:'
 \echo
 \set panel 'SELECT shipping, count(*), round(avg(price)) AS price FROM synthetic_orders\n'
 \set panel :panel '   WHERE country = ''Japan'' GROUP BY 1 ORDER BY 1'
@@ -129,7 +142,7 @@ SET entropydb.approximate = on;
 EXPLAIN (COSTS OFF) :panel \g (tuples_only)
 RESET entropydb.approximate;
 
-\echo '6. With the setting off, edb_count(*) opts one query in:'
+\echo '7. With the setting off, edb_count(*) opts one query in:'
 \echo
 \set toys 'SELECT edb_count(*) FROM synthetic_orders WHERE category = ''toys'' AND price > 40'
 \echo '  ' :toys';'
