@@ -39,6 +39,8 @@
 #define MIN_DEFAULT_BUDGET (64 * 1024)
 #define MAX_DEFAULT_BUDGET (1024 * 1024)
 
+#define MIN_BUDGET_FOR_ANY_NAME (32 * 1024)
+
 /* For the size of a source that is not stored here */
 #define ASSUMED_ROW_BYTES 28
 #define ASSUMED_VALUE_BYTES 8
@@ -173,7 +175,13 @@ survey_source(Build *build)
 static double
 image_budget(const Build *build)
 {
-	return build->budget - (double) edb_record_bytes(build->record) - EDB_IMAGE_OVERHEAD;
+	EdbRecord record = *build->record;
+
+	/* Where the budget can spare it, the length of the name is not to change the model.
+	 */
+	if (build->budget >= MIN_BUDGET_FOR_ANY_NAME)
+		record.name = psprintf("%*s", NAMEDATALEN - 1, "");
+	return build->budget - (double) (edb_record_bytes(&record) + EDB_IMAGE_OVERHEAD);
 }
 
 /* An identifier or free text: all that a summary could say is whether it is NULL. */

@@ -19,7 +19,7 @@ typedef enum EdbModelKind
 #define EDB_IMAGE_MIDDLE (sizeof(EdbCalibration) + 1)
 
 /* At most what an image takes beyond its columns and its model */
-#define EDB_IMAGE_OVERHEAD 50
+#define EDB_IMAGE_OVERHEAD (32 + sizeof(EdbCalibration))
 
 /* What follows the columns */
 typedef struct EdbStoredModel

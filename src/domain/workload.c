@@ -15,9 +15,9 @@
 
 #include "domain/workload.h"
 
-#define POINT_SHARE 0.15
+#define POINT_SHARE 0.3
 #define MAX_POINT_COLUMNS 3
-#define MIXED_ROWS_SHARE 0.1
+#define MIXED_ROWS_SHARE 0.15
 #define NARROW_SHARE 0.15
 #define MEAN_SHORT_WIDTH 0.1
 
@@ -66,7 +66,7 @@ edb_draw_question(pg_prng_state *random, const EdbColumn *columns, uint64 usable
 				  EdbDraw *draws)
 {
 	bool is_point = chance(random, POINT_SHARE);
-	bool mixes_rows = chance(random, is_point ? 0.5 : MIXED_ROWS_SHARE);
+	bool mixes_rows = chance(random, MIXED_ROWS_SHARE);
 	int most = Min(pg_popcount64(usable), is_point ? MAX_POINT_COLUMNS : EDB_MAX_DRAWS);
 	int count = (int) pg_prng_uint64_range(random, Min(most, 2), most);
 	uint64 bucketed = 0;

@@ -73,6 +73,22 @@ cut_share(const EdbPolynomial *polynomial, const EdbSelection *selection)
 	return share;
 }
 
+static bool
+names_single_buckets(const EdbSelection *selection)
+{
+	for (const EdbTerm *term = selection->terms;
+		 term < selection->terms + selection->nterms; term++)
+	{
+		for (const EdbWeights *weights = term->weights;
+			 weights < term->weights + term->nweights; weights++)
+		{
+			if (weights->nruns != 1 || weights->runs->first != weights->runs->last)
+				return false;
+		}
+	}
+	return true;
+}
+
 EdbAssessment
 edb_assess(EdbEvaluator *evaluator, const EdbSetModel *sets, const EdbReadings *readings)
 {
@@ -89,6 +105,8 @@ edb_assess(EdbEvaluator *evaluator, const EdbSetModel *sets, const EdbReadings *
 	if (2 * estimate * cut_share(edb_evaluator_polynomial(evaluator), &readings->likely) >
 		variance(&assessment))
 		assessment.doubt = EDB_DOUBT_WITHIN_BUCKETS;
+	else if (names_single_buckets(&readings->likely))
+		assessment.doubt = EDB_DOUBT_OF_POINTS;
 	return assessment;
 }
 

@@ -13,6 +13,7 @@
 typedef enum EdbDoubt
 {
 	EDB_DOUBT_OF_COMBINATIONS,
+	EDB_DOUBT_OF_POINTS, /* combinations of single buckets */
 	EDB_DOUBT_WITHIN_BUCKETS,
 	EDB_KINDS_OF_DOUBT
 } EdbDoubt;

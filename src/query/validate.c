@@ -120,8 +120,6 @@ static Suspect
 examine_suspect(const EdbExam *exam, int first, int second)
 {
 	uint64 columns = edb_attribute_bit(first) | edb_attribute_bit(second);
-	EdbDoubt doubt =
-		first == second ? EDB_DOUBT_WITHIN_BUCKETS : EDB_DOUBT_OF_COMBINATIONS;
 	double sums[2] = {0}; /* of the other questions, and of the suspect's */
 	int counts[2] = {0};
 	double means[2];
@@ -129,9 +127,9 @@ examine_suspect(const EdbExam *exam, int first, int second)
 	for (const EdbExamQuestion *question = exam->questions;
 		 question < exam->questions + exam->count; question++)
 	{
-		int is_own = (question->columns & columns) == columns &&
-					 (question->assessment.doubt == EDB_DOUBT_WITHIN_BUCKETS) ==
-						 (doubt == EDB_DOUBT_WITHIN_BUCKETS);
+		int is_own =
+			(question->columns & columns) == columns &&
+			(question->assessment.doubt == EDB_DOUBT_WITHIN_BUCKETS) == (first == second);
 
 		sums[is_own] += log(q_error(question));
 		counts[is_own]++;
