@@ -33,6 +33,11 @@ $(error $(PG_CONFIG) does not lead to PGXS: install postgresql-server-dev-15, or
 endif
 include $(PGXS)
 
+# Binding our own calls at link time makes the library quicker to load and to run.
+ifeq ($(PORTNAME),linux)
+SHLIB_LINK += -Wl,-Bsymbolic
+endif
+
 $(OBJS) $(OBJS:.o=.bc): $(wildcard src/*.h src/*/*.h) Makefile
 endif
 

@@ -414,7 +414,7 @@ calibrate(const Build *build, const EdbSolution *solution)
 {
 	const EdbSetModel *sets;
 	const EdbPolynomial *polynomial =
-		edb_open_model(build->record->source, solution->kind,
+		edb_open_model(build->record->source, NULL, solution->kind,
 					   (EdbImage){solution->model, solution->size}, &sets);
 
 	return edb_mark_questions(&build->questions, build->truths, build->columns,

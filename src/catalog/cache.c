@@ -216,8 +216,8 @@ stand_in_for(const EdbRecord *record)
 }
 
 /* Stored expressions and values are read as the owner: a domain's constraints can run. */
-static void
-fill_entry(Entry *entry, const EdbRecord *record, EdbImage image)
+static EdbStoredModel
+fill_domain(Entry *entry, const EdbRecord *record, EdbImage image)
 {
 	EdbDomain *domain = &entry->summary.domain;
 	int ncolumns = list_length(record->columns);
@@ -257,14 +257,40 @@ fill_entry(Entry *entry, const EdbRecord *record, EdbImage image)
 		domain->columns[c].zone = edb_record_zone(record);
 		entry->has_expressions |= !IsA(tree, Var);
 	}
-	entry->summary.built_at = record->built_at;
 	stored = edb_read_image(image, domain->columns, ncolumns);
 	edb_restore_identity(&caller);
 	edb_close_source(source);
-	entry->summary.calibration = stored.calibration;
-	entry->summary.polynomial =
-		edb_open_model(record->source, stored.kind, stored.model, &entry->summary.sets);
-	edb_check_model(entry->summary.polynomial, domain->columns, ncolumns);
+	return stored;
+}
+
+/* Where another backend has checked and decoded the image, its start is all that is
+ * needed. */
+static void
+fill_entry(Entry *entry, const EdbRecord *record, MemoryContext scratch)
+{
+	EdbSummary *summary = &entry->summary;
+	EdbSighting sighting = {.version = record->version};
+	const EdbPolynomial *polynomial = edb_find_model(record->source, &sighting);
+	MemoryContext own = MemoryContextSwitchTo(scratch);
+	bytea *bytes = polynomial
+					   ? DatumGetByteaPSlice(record->image, 0, sighting.model_offset)
+					   : DatumGetByteaPP(record->image);
+	EdbImage image = {VARDATA_ANY(bytes), VARSIZE_ANY_EXHDR(bytes)};
+	EdbStoredModel stored;
+
+	MemoryContextSwitchTo(own);
+	if (polynomial == NULL)
+		edb_check_image(image);
+	stored = fill_domain(entry, record, image);
+	sighting.model_offset = (int32) (image.size - stored.model.size);
+	if (polynomial == NULL)
+		polynomial = edb_open_model(record->source, &sighting, stored.kind, stored.model,
+									&summary->sets);
+	edb_check_model(polynomial, summary->domain.columns, summary->domain.ncolumns);
+	summary->built_at = record->built_at;
+	summary->calibration = stored.calibration;
+	summary->polynomial = polynomial;
+	summary->evaluator = edb_evaluator_create(polynomial);
 }
 
 static void
@@ -278,34 +304,24 @@ static Entry *
 load_entry(const EdbRecord *record)
 {
 	ErrorContextCallback callback = {error_context_stack, name_the_summary, record->name};
-	bytea *image = DatumGetByteaPP(record->image);
 	MemoryContext context = AllocSetContextCreate(
 		CurrentMemoryContext, "entropydb summary", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(context);
 	Entry *entry = palloc0(sizeof(Entry));
-	EdbSummary *summary = &entry->summary;
 
 	error_context_stack = &callback;
 	entry->context = context;
 	entry->version = record->version;
-	fill_entry(entry, record, (EdbImage){VARDATA_ANY(image), VARSIZE_ANY_EXHDR(image)});
-	summary->evaluator = edb_evaluator_create(summary->polynomial);
+	fill_entry(entry, record, caller);
 	error_context_stack = callback.previous;
 
 	MemoryContextSwitchTo(caller);
-	MemoryContextSetIdentifier(context, summary->domain.summary);
+	MemoryContextSetIdentifier(context, entry->summary.domain.summary);
 	MemoryContextSetParent(context, CacheMemoryContext);
 	entry->listed = true;
 	dlist_push_head(&entries, &entry->node);
 	discard_excess();
 	return entry;
-}
-
-static bool
-is_same_version(EdbVersion a, EdbVersion b)
-{
-	return a.xmin == b.xmin && ItemPointerEquals(&a.place, &b.place) &&
-		   a.built_at == b.built_at;
 }
 
 /* Returns NULL if the summary is missing and that is allowed. */
@@ -321,7 +337,7 @@ check_entry(const char *name, bool missing_ok, bool check_rights)
 	record = edb_read_record_and_lock_source(name, missing_ok);
 	entry = find_entry(name);
 	if (entry != NULL && (record == NULL || entry->obsolete ||
-						  !is_same_version(entry->version, record->version)))
+						  !edb_is_same_version(entry->version, record->version)))
 	{
 		discard(entry);
 		entry = NULL;

@@ -92,15 +92,16 @@ edb_finish_image(EdbWriter *image, const EdbCalibration *calibration, EdbModelKi
 		&bytea_type, (EdbImage){(const char *) image->bytes, edb_written_bytes(image)});
 }
 
-static void
-check_header(EdbReader *reader)
+void
+edb_check_image(EdbImage image)
 {
+	EdbReader reader = edb_reader(image.bytes, image.size);
 	uint32 version;
 	pg_crc32c stored;
 
-	if (edb_get_bits(reader, 32) != MAGIC)
+	if (edb_get_bits(&reader, 32) != MAGIC)
 		edb_fail_corrupt("the magic number is wrong");
-	version = (uint32) edb_get_bits(reader, 32);
+	version = (uint32) edb_get_bits(&reader, 32);
 	if (version != FORMAT_VERSION)
 		ereport(
 			ERROR,
@@ -109,8 +110,8 @@ check_header(EdbReader *reader)
 					version, FORMAT_VERSION),
 			 errhint("Install a newer entropydb, or rebuild the summary with "
 					 "refresh_summary().")));
-	stored = (pg_crc32c) edb_get_bits(reader, 32);
-	if (stored != checksum(reader->bytes, reader->size))
+	stored = (pg_crc32c) edb_get_bits(&reader, 32);
+	if (stored != checksum(reader.bytes, reader.size))
 		edb_fail_corrupt("the checksum is wrong");
 }
 
@@ -126,7 +127,10 @@ read_encoding(EdbReader *reader)
 	return encoding;
 }
 
-/* Fills in columns whose type and zone are set.  The result points into the image. */
+/*
+ * Fills in columns whose type and zone are set, from an image that has been
+ * checked.  The result points into it.
+ */
 EdbStoredModel
 edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns)
 {
@@ -134,7 +138,7 @@ edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns)
 	EdbStoredModel stored;
 	int encoding;
 
-	check_header(&reader);
+	edb_get_bytes(&reader, HEADER_BYTES);
 	encoding = read_encoding(&reader);
 	if (edb_get_number(&reader) != (uint64) ncolumns)
 		edb_fail_corrupt("the number of columns is wrong");

@@ -33,6 +33,7 @@ extern EdbWriter edb_begin_image(const EdbColumn *columns, int ncolumns);
 extern void edb_check_readable(const EdbColumn *column, const char *name);
 extern Datum edb_finish_image(EdbWriter *image, const EdbCalibration *calibration,
 							  EdbModelKind kind, EdbImage model);
+extern void edb_check_image(EdbImage image);
 extern EdbStoredModel edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns);
 extern EdbPolynomial *edb_read_model(EdbModelKind kind, EdbImage model,
 									 const EdbSetModel **sets);

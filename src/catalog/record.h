@@ -37,6 +37,13 @@ typedef struct EdbVersion
 	TimestampTz built_at;
 } EdbVersion;
 
+static inline bool
+edb_is_same_version(EdbVersion a, EdbVersion b)
+{
+	return a.xmin == b.xmin && ItemPointerEquals(&a.place, &b.place) &&
+		   a.built_at == b.built_at;
+}
+
 typedef struct EdbRecord
 {
 	char *name;

@@ -34,14 +34,15 @@ typedef struct Key
 {
 	Oid database;
 	Oid source;
-	uint64 size;
+	uint64 size; /* 0 to go by a sighting instead */
 	uint64 hash;
 } Key;
 
 typedef struct Slot
 {
 	Key key;
-	Size bytes; /* 0 if the slot is free */
+	EdbSighting sighting; /* the latest; all zero before the first */
+	Size bytes;			  /* 0 if the slot is free */
 	dsm_handle handle;
 	uint64 last_used;
 	pg_atomic_uint32 nusers; /* rises only under the lock */
@@ -69,7 +70,10 @@ shared_directory(void)
 	if (directory != NULL)
 		return directory;
 	LWLockAcquire(AddinShmemInitLock, LW_EXCLUSIVE);
-	directory = ShmemInitStruct("entropydb models", sizeof(Directory), &found);
+
+	/* A new library can be installed while the server runs. */
+	directory = ShmemInitStruct("entropydb models " CppAsString2(EDB_FLAT_VERSION),
+								sizeof(Directory), &found);
 	if (!found)
 	{
 		memset(directory, 0, sizeof(Directory));
@@ -83,11 +87,16 @@ shared_directory(void)
 }
 
 static Slot *
-find_slot(Directory *directory, const Key *key)
+find_slot(Directory *directory, const Key *key, const EdbSighting *sighting)
 {
 	for (Slot *slot = directory->slots; slot < directory->slots + NSLOTS; slot++)
 	{
-		if (slot->bytes > 0 && memcmp(&slot->key, key, sizeof(Key)) == 0)
+		if (slot->bytes == 0 || slot->key.database != key->database ||
+			slot->key.source != key->source)
+			continue;
+		if (key->size > 0
+				? slot->key.size == key->size && slot->key.hash == key->hash
+				: edb_is_same_version(slot->sighting.version, sighting->version))
 			return slot;
 	}
 	return NULL;
@@ -136,7 +145,7 @@ add_segment(void *argument)
 	Slot *slot;
 
 	LWLockAcquire(&directory->lock, LW_EXCLUSIVE);
-	slot = find_slot(directory, &offer->key) ? NULL : make_room(directory, bytes);
+	slot = find_slot(directory, &offer->key, NULL) ? NULL : make_room(directory, bytes);
 	if (slot != NULL)
 		segment = dsm_create(bytes, DSM_CREATE_NULL_IF_MAXSEGMENTS);
 	if (segment != NULL)
@@ -144,6 +153,7 @@ add_segment(void *argument)
 		edb_flatten(offer->polynomial, dsm_segment_address(segment));
 		dsm_pin_segment(segment);
 		slot->key = offer->key;
+		slot->sighting = (EdbSighting){0};
 		slot->bytes = bytes;
 		slot->handle = dsm_segment_handle(segment);
 		slot->last_used = ++directory->clock;
@@ -197,9 +207,9 @@ map_slot(Directory *directory, Slot *slot)
 	return &mappings[number];
 }
 
-/* Returns NULL if there is no such segment. */
+/* Returns NULL if there is no such segment.  The sighting is completed, or else noted. */
 static const EdbPolynomial *
-use_segment(const Key *key)
+use_segment(const Key *key, EdbSighting *sighting)
 {
 	MemoryContextCallback *callback = palloc(sizeof(MemoryContextCallback));
 	Directory *directory = shared_directory();
@@ -207,7 +217,11 @@ use_segment(const Key *key)
 	Slot *slot;
 
 	LWLockAcquire(&directory->lock, LW_EXCLUSIVE);
-	slot = find_slot(directory, key);
+	slot = find_slot(directory, key, sighting);
+	if (slot != NULL && key->size == 0)
+		*sighting = slot->sighting;
+	else if (slot != NULL)
+		slot->sighting = *sighting;
 	mapping = slot ? map_slot(directory, slot) : NULL;
 	LWLockRelease(&directory->lock);
 	if (mapping == NULL)
@@ -219,7 +233,7 @@ use_segment(const Key *key)
 }
 
 static const EdbPolynomial *
-decode_and_share(const Key *key, EdbImage model)
+decode_and_share(const Key *key, EdbSighting *sighting, EdbImage model)
 {
 	MemoryContext own_copy = AllocSetContextCreate(
 		CurrentMemoryContext, "entropydb model", ALLOCSET_DEFAULT_SIZES);
@@ -234,18 +248,32 @@ decode_and_share(const Key *key, EdbImage model)
 				(errmsg("could not put a summary in shared memory: %s", error->message),
 				 errhint("Lower entropydb.shared_memory.")));
 	MemoryContextSwitchTo(caller);
-	shared = use_segment(key);
+	shared = use_segment(key, sighting);
 	if (shared == NULL)
 		return offer.polynomial;
 	MemoryContextDelete(own_copy);
 	return shared;
 }
 
-/* As edb_read_model.  The result lasts until the current memory context is reset. */
+/* Returns NULL unless the model of this version of a record is shared already. */
 const EdbPolynomial *
-edb_open_model(Oid source, EdbModelKind kind, EdbImage model, const EdbSetModel **sets)
+edb_find_model(Oid source, EdbSighting *sighting)
+{
+	return edb_shared_kilobytes > 0
+			   ? use_segment(&(Key){MyDatabaseId, source, 0, 0}, sighting)
+			   : NULL;
+}
+
+/*
+ * As edb_read_model.  The sighting is NULL for a model that is not stored yet.
+ * Either function's result lasts until the current memory context is reset.
+ */
+const EdbPolynomial *
+edb_open_model(Oid source, const EdbSighting *sighting, EdbModelKind kind, EdbImage model,
+			   const EdbSetModel **sets)
 {
 	Key key = {MyDatabaseId, source, model.size, 0};
+	EdbSighting noted = sighting ? *sighting : (EdbSighting){0};
 	const EdbPolynomial *shared;
 
 	if (kind != EDB_MODEL_OF_CELLS || model.size < MIN_STORED_BYTES ||
@@ -253,6 +281,6 @@ edb_open_model(Oid source, EdbModelKind kind, EdbImage model, const EdbSetModel 
 		return edb_read_model(kind, model, sets);
 	*sets = NULL;
 	key.hash = edb_fingerprint(model);
-	shared = use_segment(&key);
-	return shared ? shared : decode_and_share(&key, model);
+	shared = use_segment(&key, &noted);
+	return shared ? shared : decode_and_share(&key, &noted, model);
 }

@@ -6,8 +6,18 @@
 #define EDB_SHARED_H
 
 #include "catalog/image.h"
+#include "catalog/record.h"
 
-extern const EdbPolynomial *edb_open_model(Oid source, EdbModelKind kind, EdbImage model,
+/* A stored image that was found to be sound, and where its model starts */
+typedef struct EdbSighting
+{
+	EdbVersion version;
+	int32 model_offset;
+} EdbSighting;
+
+extern const EdbPolynomial *edb_find_model(Oid source, EdbSighting *sighting);
+extern const EdbPolynomial *edb_open_model(Oid source, const EdbSighting *sighting,
+										   EdbModelKind kind, EdbImage model,
 										   const EdbSetModel **sets);
 
 #endif

@@ -157,7 +157,7 @@ edb_axis_value(const EdbAxis *axis, int64 position)
 	const EdbColumn *column = axis->column;
 
 	if (column->kind == EDB_BY_RANGE)
-		return edb_ordinal_value(column->type.scale, position);
+		return edb_probe_value(column, position);
 	if (position < column->nvalues)
 		return column->values[position];
 	if (position < edb_first_witness(axis))

@@ -4,10 +4,15 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
 #include "domain/column.h"
+
+#define LEAST_SAFE_FLOAT4 1e-30
+#define LEAST_SAFE_FLOAT8 1e-290
 
 /* Checked rather than trusted, because a collation's rules can change under us. */
 EdbValueOrder
@@ -87,11 +92,40 @@ edb_bucket_span(const EdbColumn *column, int bucket, EdbSpan *span)
 	return edb_is_finite(column->type.scale, span->first);
 }
 
-/* An ordinal's value as a row would have it: 9.90 in a numeric(10, 2) */
+/*
+ * The ordinals next to zero are so small that halving or casting one is an
+ * error.  Unless the column ends among them, a larger one stands in for them.
+ */
+static int64
+avoid_underflow(const EdbColumn *column, int64 ordinal)
+{
+	EdbScale scale = column->type.scale;
+	double safe = scale == EDB_SCALE_FLOAT4 ? LEAST_SAFE_FLOAT4 : LEAST_SAFE_FLOAT8;
+	int64 least;
+
+	if (!edb_is_fractional(scale) || ordinal == 0 || !edb_is_finite(scale, ordinal) ||
+		fabs(edb_ordinal_number(scale, ordinal)) >= safe)
+		return ordinal;
+	least = edb_number_ordinal(scale, safe);
+	if (ordinal > 0)
+		return column->extremes.first <= 0 && column->extremes.last >= least ? least
+																			 : ordinal;
+	return column->extremes.last >= 0 && column->extremes.first <= -least ? -least
+																		  : ordinal;
+}
+
+/* For running an expression inside a range */
+Datum
+edb_probe_value(const EdbColumn *column, int64 ordinal)
+{
+	return edb_ordinal_value(column->type.scale, avoid_underflow(column, ordinal));
+}
+
+/* The same, as a row would have it: 9.90 in a numeric(10, 2) */
 Datum
 edb_typed_value(const EdbColumn *column, int64 ordinal)
 {
-	Datum value = edb_ordinal_value(column->type.scale, ordinal);
+	Datum value = edb_probe_value(column, ordinal);
 	Datum padded;
 
 	if (column->type.scale != EDB_SCALE_NUMERIC ||

@@ -236,6 +236,7 @@ solve_for_rest(Solver *solver, EdbComparison *comparison)
 	EdbSpan named = {solver->column->nvalues, edb_first_witness(axis) - 1};
 	EdbSpan witnesses = {named.last + 1, axis->everything->spans[0].last};
 	bool in_order = follows_value_order(solver, comparison);
+	EdbRounding rounding = solver->condition->inquiry->rounding;
 
 	if (tested != NULL && edb_is_placeholder(tested))
 	{
@@ -262,8 +263,17 @@ solve_for_rest(Solver *solver, EdbComparison *comparison)
 	else
 		run_for_each(solver, named);
 
-	/* A witness stands for values that no constant names, even if one names it. */
-	if (edb_is_equality(comparison))
+	/*
+	 * A witness stands for values that no constant names, even if one names it.
+	 * That is only sure of equality, and only if equal values are the same.
+	 */
+	if (rounding != EDB_ROUND_NOT &&
+		!(edb_is_equality(comparison) && edb_is_equal_by_image(&solver->column->type)))
+	{
+		if (rounding == EDB_ROUND_OUT)
+			edb_spans_add(solver->result, witnesses.first, witnesses.last);
+	}
+	else if (edb_is_equality(comparison))
 	{
 		EdbSpans *met = edb_spans_create();
 
@@ -271,10 +281,8 @@ solve_for_rest(Solver *solver, EdbComparison *comparison)
 			edb_spans_add(met, witnesses.first, witnesses.last);
 		apply_comparison(solver, comparison, witnesses, met);
 	}
-	else if (solver->condition->inquiry->rounding == EDB_ROUND_NOT)
+	else
 		run_for_each(solver, witnesses);
-	else if (solver->condition->inquiry->rounding == EDB_ROUND_OUT)
-		edb_spans_add(solver->result, witnesses.first, witnesses.last);
 }
 
 /* A monotone operand is NULL everywhere or nowhere. */

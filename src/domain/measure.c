@@ -139,8 +139,7 @@ result_at(const EdbMeasure *measure, int64 ordinal, bool *is_null)
 {
 	bool result_is_null = false;
 	double result =
-		result_for(measure, edb_ordinal_value(measure->column->type.scale, ordinal),
-				   &result_is_null);
+		result_for(measure, edb_probe_value(measure->column, ordinal), &result_is_null);
 
 	*is_null |= result_is_null;
 	return result;

@@ -162,8 +162,7 @@ run_at(const EdbSteadiness *steadiness, const EdbProbe *probe, int64 ordinal,
 	   bool *is_null)
 {
 	*is_null = false;
-	return edb_run_probe(
-		probe, edb_ordinal_value(steadiness->column->type.scale, ordinal), is_null);
+	return edb_run_probe(probe, edb_probe_value(steadiness->column, ordinal), is_null);
 }
 
 static int

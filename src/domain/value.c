@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "access/nbtree.h"
 #include "access/tupmacs.h"
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
@@ -42,6 +43,20 @@ edb_type_is_sortable(Oid type)
 
 	return get_typtype(base) != TYPTYPE_PSEUDO &&
 		   OidIsValid(lookup_type_cache(base, TYPECACHE_CMP_PROC)->cmp_proc);
+}
+
+/* Do equal values have the same bytes?  B-trees ask this too, to deduplicate. */
+bool
+edb_is_equal_by_image(const EdbType *type)
+{
+	const TypeCacheEntry *entry = lookup_type_cache(type->id, TYPECACHE_BTREE_OPFAMILY);
+	Oid input = entry->btree_opintype;
+	Oid function = get_opfamily_proc(entry->btree_opf, input, input, BTEQUALIMAGE_PROC);
+
+	/* It says so of character(n), whose trailing spaces count only without a length. */
+	return type->id != BPCHAROID && OidIsValid(function) &&
+		   DatumGetBool(
+			   OidFunctionCall1Coll(function, type->collation, ObjectIdGetDatum(input)));
 }
 
 FmgrInfo *

@@ -63,6 +63,7 @@ edb_needs_fingerprints(EdbScale scale)
 extern EdbType edb_type(Oid type, Oid collation);
 extern int edb_declared_decimals(int32 numeric_typmod);
 extern bool edb_type_is_sortable(Oid type);
+extern bool edb_is_equal_by_image(const EdbType *type);
 extern FmgrInfo *edb_type_comparator(const EdbType *type);
 extern int edb_compare(const EdbType *type, FmgrInfo *comparator, Datum a, Datum b);
 extern int *edb_sort_order(const EdbType *type, const Datum *values, int count);

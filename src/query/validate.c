@@ -10,6 +10,7 @@
 #include "utils/builtins.h"
 
 #include "catalog/rights.h"
+#include "domain/describe.h"
 #include "query/exam.h"
 #include "query/question.h"
 
@@ -164,11 +165,11 @@ prime_suspect(const EdbExam *exam, int ncolumns)
 static char *
 suspect_names(const EdbDomain *domain, Suspect suspect)
 {
-	char *first = domain->names[suspect.first];
+	char *first = edb_column_sql(domain, suspect.first);
 
 	return suspect.first == suspect.second
 			   ? first
-			   : psprintf("%s, %s", first, domain->names[suspect.second]);
+			   : psprintf("%s, %s", first, edb_column_sql(domain, suspect.second));
 }
 
 static const char *
