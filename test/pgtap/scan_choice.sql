@@ -60,6 +60,8 @@ SELECT falls_back('round to zero', 'SELECT a, b, count(*) FROM thin GROUP BY 1, 
                   'SELECT a, b, count(*) FROM thin GROUP BY ROLLUP (1, 2)');
 SELECT is(rows_of('SELECT a, b, count(*) FROM thin WHERE a < 5 GROUP BY 1, 2', 'require'), '{}',
           'a few rows may be lost in rounding');
+SELECT is(rows_of('SELECT a, b, count(*) FROM thin WHERE a < 33 GROUP BY 1, 2', 'require'), '{}', 'as many as 99');
+SELECT falls_back('round to zero', 'SELECT a, b, count(*) FROM thin WHERE a < 34 GROUP BY 1, 2');
 SELECT is(rows_of('SELECT count(*), sum(a) FROM thin WHERE a = 1 AND b = 1', 'require'), '{"(0,)"}',
           'rows that round to none have no sum');
 SELECT is(rows_of('SELECT count(*) FROM thin WHERE a = 1 AND b < 600', 'require'), '{(2)}', '1.8 rows are 2');

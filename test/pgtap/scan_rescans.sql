@@ -28,6 +28,8 @@ SELECT estimates_exactly(
 SELECT falls_back('may skip',
     'SELECT count(*) FROM sales WHERE CASE WHEN quantity > 99 THEN quantity > (SELECT generate_series(1, 2)) END',
     'SELECT count(*) FROM sales WHERE CASE WHEN shop > ''a'' THEN true WHEN (SELECT unnest(''{t,f}''::bool[])) THEN false END',
+    'SELECT count(*) FROM sales WHERE CASE WHEN (SELECT 2) = 1 THEN quantity = (SELECT generate_series(1, 2)) ELSE true END',
+    'SELECT count(*) FROM sales WHERE quantity > coalesce((SELECT 1), (SELECT generate_series(1, 2)))',
     'SELECT coalesce(shop, (SELECT generate_series(1, 2)::text)), count(*) FROM sales GROUP BY 1');
 
 -- A range that keeps a whole bucket is estimated, and a narrow one is not.  The summary has

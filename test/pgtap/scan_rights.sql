@@ -64,6 +64,16 @@ FROM unnest('{filtered,over_filtered,barrier}'::text[]) view,
 SELECT is(seen_by('SELECT count(*) FROM wide WHERE watch(j)'), -1::bigint, 'a column of a view that is not granted');
 SELECT is(seen_by('SELECT count(*) FROM invoked WHERE watch(k)'), -1::bigint, 'a view that lends no rights');
 
+-- An estimate would run each branch of the CASE on every value, also on the masked ones.
+RESET ROLE;
+CREATE VIEW masked AS SELECT CASE WHEN j = 0 THEN k END AS k, j FROM t;
+CREATE VIEW over_masked AS TABLE masked;
+GRANT SELECT ON masked, over_masked TO viewer;
+SET ROLE viewer;
+SELECT always_exact('SELECT count(*), avg(k) FROM masked', 'SELECT edb_count(*), sum(k) FROM over_masked',
+                    'SELECT count(*) FROM masked WHERE k = 0', 'SELECT k, count(*) FROM masked GROUP BY 1');
+SELECT is(value_of('SELECT count(*) FROM masked WHERE j = 0'), '50', 'a column that it does not mask gives estimates');
+
 SET ROLE stranger;
 SELECT throws_ok(query, '42501', NULL, query)
 FROM unnest(ARRAY['EXECUTE total', 'SELECT edb_count(*) FROM t', 'SELECT count(*) FROM whole',
