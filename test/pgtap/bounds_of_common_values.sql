@@ -30,4 +30,12 @@ SELECT bounds_hold_for('words', 'no sets', '4kB', sets => '{}');
 SELECT bounds_hold_for('words', 'boxes', '6kB', NULL, '{"k,word","k,id","word,id"}',
                        '{"method": "composite", "sort": "2d", "per_set": 10}');
 
+-- One spelling of a value is common, and an equal one is too rare to be.
+CREATE TABLE spellings AS
+SELECT CASE WHEN n <= 500 THEN interval '24 hours' WHEN n = 501 THEN interval '1 day' ELSE n * interval '61 s' END AS span
+FROM generate_series(1, 5000) n;
+TRUNCATE questions;
+CALL add_questions('spellings', $$span = '1 day'$$, $$span <> '24 hours'$$, $$span <= '1 day'$$);
+SELECT bounds_hold_for('spellings', 'equal values that print differently', '2kB');
+
 \ir include/end.sql

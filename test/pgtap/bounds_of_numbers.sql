@@ -36,6 +36,7 @@ CALL ask_about('numbers', 'least(f, 10)');
 CALL ask_about('numbers', 'r::float8', '{0.1,0.3,0.7}');
 CALL ask_about('numbers', 'round(p)');
 CALL ask_about('numbers', 'p::float8', '{9.9}');
+CALL ask_about('numbers', 'p::real');
 CALL ask_about('numbers', 'sign(q)');
 CALL ask_about('numbers', 'big::float8');
 CALL draw_questions('numbers', 70);
