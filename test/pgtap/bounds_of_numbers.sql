@@ -51,4 +51,13 @@ SELECT bounds_hold_for('numbers', 'edges, and boxes', NULL,
                          "big": [0, 9007199254740993]}',
                        '{"k,i","k,f","i,f","r,p"}', '{"method": "composite", "per_set": 8}');
 
+-- A search for the ends of a condition avoids the numbers next to zero, but rows can have them.
+CREATE TABLE tiny AS
+SELECT pick(ARRAY[0, 1e-300, 1e-300, random()]) AS f, pick(ARRAY[0, 1e-35, 1e-35, random()])::real AS r
+FROM generate_series(1, 3000);
+TRUNCATE questions;
+CALL add_questions('tiny', 'f = 1e-300', 'f > 1e-295', 'f * 2 < 1e-295', 'f > 0', 'r = 1e-35::real', 'r < 1e-32',
+                   'r::float8 > 1e-33');
+SELECT bounds_hold_for('tiny', 'frequent values next to zero', '2kB');
+
 \ir include/end.sql
