@@ -11,8 +11,7 @@
 
 #include "domain/column.h"
 
-#define LEAST_SAFE_FLOAT4 1e-30
-#define LEAST_SAFE_FLOAT8 1e-290
+#define LEAST_SAFE_NUMBER 1e-30
 
 /* Checked rather than trusted, because a collation's rules can change under us. */
 EdbValueOrder
@@ -94,31 +93,36 @@ edb_bucket_span(const EdbColumn *column, int bucket, EdbSpan *span)
 
 /*
  * The ordinals next to zero are so small that halving or casting one is an
- * error.  Unless the column ends among them, a larger one stands in for them.
+ * error.  Gives those on one side, if a range has them along with larger ones.
  */
-static int64
-avoid_underflow(const EdbColumn *column, int64 ordinal)
+bool
+edb_tiny_span(const EdbColumn *column, int sign, EdbSpan *span)
 {
-	EdbScale scale = column->type.scale;
-	double safe = scale == EDB_SCALE_FLOAT4 ? LEAST_SAFE_FLOAT4 : LEAST_SAFE_FLOAT8;
-	int64 least;
+	int r = edb_range_reaching(column, sign);
+	int64 safe;
 
-	if (!edb_is_fractional(scale) || ordinal == 0 || !edb_is_finite(scale, ordinal) ||
-		fabs(edb_ordinal_number(scale, ordinal)) >= safe)
-		return ordinal;
-	least = edb_number_ordinal(scale, safe);
-	if (ordinal > 0)
-		return column->extremes.first <= 0 && column->extremes.last >= least ? least
-																			 : ordinal;
-	return column->extremes.last >= 0 && column->extremes.first <= -least ? -least
-																		  : ordinal;
+	if (!edb_is_fractional(column->type.scale) || r == column->nranges)
+		return false;
+	safe = edb_number_ordinal(column->type.scale, sign * LEAST_SAFE_NUMBER);
+	*span = sign > 0 ? (EdbSpan){1, safe} : (EdbSpan){safe, -1};
+	return column->ranges[r].span.first <= span->first &&
+		   span->last <= column->ranges[r].span.last && column->extremes.first <= safe &&
+		   safe <= column->extremes.last;
 }
 
-/* For running an expression inside a range */
+/* For running an expression inside a range; the largest of a tiny span stands for it all.
+ */
 Datum
 edb_probe_value(const EdbColumn *column, int64 ordinal)
 {
-	return edb_ordinal_value(column->type.scale, avoid_underflow(column, ordinal));
+	EdbScale scale = column->type.scale;
+	EdbSpan tiny;
+
+	if (edb_is_fractional(scale) && ordinal != 0 && edb_is_finite(scale, ordinal) &&
+		fabs(edb_ordinal_number(scale, ordinal)) < LEAST_SAFE_NUMBER &&
+		edb_tiny_span(column, ordinal > 0 ? 1 : -1, &tiny))
+		ordinal = ordinal > 0 ? tiny.last : tiny.first;
+	return edb_ordinal_value(scale, ordinal);
 }
 
 /* The same, as a row would have it: 9.90 in a numeric(10, 2) */

@@ -90,6 +90,7 @@ extern EdbValueOrder edb_value_order(EdbColumn *column);
 extern int edb_range_reaching(const EdbColumn *column, int64 ordinal);
 extern bool edb_clip_to_values(const EdbColumn *column, EdbSpan *span);
 extern bool edb_bucket_span(const EdbColumn *column, int bucket, EdbSpan *span);
+extern bool edb_tiny_span(const EdbColumn *column, int sign, EdbSpan *span);
 extern Datum edb_probe_value(const EdbColumn *column, int64 ordinal);
 extern Datum edb_typed_value(const EdbColumn *column, int64 ordinal);
 extern double edb_share_of_range(const EdbColumn *column, int r, EdbSpan span);

@@ -168,8 +168,12 @@ relation_at(const Bisection *bisection, int64 position)
 	ExprContext *context = bisection->operand->context;
 	MemoryContext caller = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
 	bool is_null = false;
-	Datum value = edb_run_probe(bisection->operand,
-								edb_axis_value(bisection->axis, position), &is_null);
+	const EdbColumn *column = bisection->axis->column;
+	Datum value =
+		bisection->operand->state == NULL && column->kind == EDB_BY_RANGE
+			? edb_ordinal_value(column->type.scale, position)
+			: edb_run_probe(bisection->operand, edb_axis_value(bisection->axis, position),
+							&is_null);
 	int order;
 
 	if (is_null)
