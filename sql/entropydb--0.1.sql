@@ -188,7 +188,15 @@ CREATE FUNCTION edb_interval(summary text, predicate text DEFAULT 'true',
                              OUT estimate float8, OUT low float8, OUT high float8,
                              OUT at_least bigint, OUT at_most bigint, OUT exact boolean)
     AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 3000;
-COMMENT ON FUNCTION edb_interval IS 'estimate with its likely interval and its guaranteed bounds';
+COMMENT ON FUNCTION edb_interval(text, text, float8)
+    IS 'estimate with its likely interval and its guaranteed bounds';
+
+CREATE FUNCTION edb_interval(summary text, predicate text, confidence float8, VARIADIC "any",
+                             OUT estimate float8, OUT low float8, OUT high float8,
+                             OUT at_least bigint, OUT at_most bigint, OUT exact boolean)
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED COST 3000;
+COMMENT ON FUNCTION edb_interval(text, text, float8, "any")
+    IS 'estimate, interval and bounds for a predicate with parameters $1, $2, ...';
 
 CREATE FUNCTION edb_validate(summary text, queries integer DEFAULT 200)
     RETURNS TABLE (measure text, value float8, estimate float8, truth bigint, detail text)
@@ -265,7 +273,8 @@ COMMENT ON VIEW edb_statistics IS 'the variables of each summary';
 GRANT SELECT ON edb_summaries, edb_columns, edb_statistics TO PUBLIC;
 GRANT EXECUTE ON FUNCTION
     create_summary, create_summary_from_counts, edb_sum, edb_avg, edb_probability,
-    edb_count, edb_interval, edb_validate, refresh_summary, drop_summary, edb_estimate(text, text),
+    edb_interval(text, text, float8), edb_interval(text, text, float8, "any"),
+    edb_count, edb_validate, refresh_summary, drop_summary, edb_estimate(text, text),
     edb_estimate(text, text, "any"), edb_group_by, entropydb_catalog.edb_scan,
     entropydb_catalog.edb_may_read, entropydb_catalog.edb_variables
     TO PUBLIC;

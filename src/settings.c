@@ -17,9 +17,7 @@
 int edb_approximate = EDB_APPROXIMATE_OFF;
 int edb_max_workers = 2;
 int edb_max_groups = 1000000;
-
-/* Half of what a container has by default, and parallel queries need some too */
-int edb_shared_kilobytes = 32 * 1024;
+int edb_shared_kilobytes = 128 * 1024;
 
 static const struct config_enum_entry approximate_options[] = {
 	{"off", EDB_APPROXIMATE_OFF, false},

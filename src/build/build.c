@@ -321,9 +321,14 @@ count_cells(Build *build, const EdbCounts *scopes, double max_cells)
 static double
 model_budget(const Build *build)
 {
-	return Max(image_budget(build) + EDB_IMAGE_OVERHEAD -
-				   (double) (edb_written_bytes(&build->image) + EDB_IMAGE_MIDDLE),
-			   0);
+	EdbWriter rest = {0};
+
+	edb_write_calibration(&rest, &(EdbCalibration){0}, build->columns,
+						  build->schema.nattributes);
+	return Max(
+		image_budget(build) + EDB_IMAGE_OVERHEAD -
+			(double) (edb_written_bytes(&build->image) + edb_written_bytes(&rest) + 1),
+		0);
 }
 
 /* If a choice turns out to have far too many cells, a more modest one follows. */
@@ -394,12 +399,11 @@ refuse_budget(const Build *build)
 								   2 * needed / 1024 + 1)));
 }
 
-/* Completes an image that has its columns, and puts it in the record. */
+/* Completes an image that has its columns and calibration, and puts it in the record. */
 void
-edb_record_solution(EdbRecord *record, EdbWriter *image, const EdbSolution *solution,
-					const EdbCalibration *calibration)
+edb_record_solution(EdbRecord *record, EdbWriter *image, const EdbSolution *solution)
 {
-	record->image = edb_finish_image(image, calibration, solution->kind,
+	record->image = edb_finish_image(image, solution->kind,
 									 (EdbImage){solution->model, solution->size});
 	record->bytes = edb_record_bytes(record) + (int64) edb_written_bytes(image);
 	record->rows = (int64) rint(solution->rows);
@@ -436,7 +440,9 @@ run_phases(Build *build)
 										  build->schema.nattributes, &build->sample);
 	solution = build->has_sets ? solve_for_sets(build) : solve_by_search(build);
 	calibration = calibrate(build, &solution);
-	edb_record_solution(build->record, &build->image, &solution, &calibration);
+	edb_write_calibration(&build->image, &calibration, build->columns,
+						  build->schema.nattributes);
+	edb_record_solution(build->record, &build->image, &solution);
 	if (build->capped && (double) build->record->bytes > build->budget)
 		refuse_budget(build);
 	build->record->scan_ms = rint(build->scan_ms * 1000) / 1000;

@@ -13,7 +13,6 @@
 extern void edb_build(Relation source, EdbRecord *record, StringInfo omissions);
 extern void edb_build_from_counts(const List *relations, EdbRecord *record);
 extern void edb_record_solution(EdbRecord *record, EdbWriter *image,
-								const EdbSolution *solution,
-								const EdbCalibration *calibration);
+								const EdbSolution *solution);
 
 #endif

@@ -16,6 +16,9 @@
 
 #define NQUESTIONS 700
 
+/* Each bucketed column also gets its own, which take no pass over the model. */
+#define QUESTIONS_PER_COLUMN 200
+
 /* A model of millions of cells or boxes is asked fewer, so that they take about as long.
  */
 #define MIN_QUESTIONS 150
@@ -99,7 +102,7 @@ range_for(const Drawer *drawer, int question, EdbDraw draw, uint32 row)
 	if (!edb_sampled_key(surveyed->survey, row, surveyed->number,
 						 in_rest && edb_needs_fingerprints(column->type.scale), &key))
 		return range;
-	if (!edb_span_around(column, (int64) key, draw.width, &span))
+	if (!edb_span_around(column, (int64) key, draw, &span))
 		span = (EdbSpan){(int64) key, (int64) key};
 	if (column->kind == EDB_BY_RANGE)
 	{
@@ -119,29 +122,74 @@ range_for(const Drawer *drawer, int question, EdbDraw draw, uint32 row)
 	return range;
 }
 
+static void
+add_narrow_questions(Drawer *drawer, EdbQuestions *questions, int ncolumns)
+{
+	int nbucketed = 0;
+
+	for (int c = 0; c < ncolumns; c++)
+		nbucketed += drawer->columns[c].kind != EDB_BY_VALUE;
+	for (int c = 0; c < ncolumns; c++)
+	{
+		if (drawer->columns[c].kind == EDB_BY_VALUE)
+			continue;
+		for (int left =
+				 Min(QUESTIONS_PER_COLUMN, (EDB_MAX_QUESTIONS - NQUESTIONS) / nbucketed);
+			 left > 0; left--)
+		{
+			EdbDraw draw = edb_draw_narrow(&drawer->random, drawer->columns, c);
+
+			questions->ranges[questions->nranges++] =
+				range_for(drawer, questions->count++, draw, draw_centre(drawer));
+		}
+	}
+}
+
+/* Some take whole buckets, so that the errors of combinations are seen by themselves. */
+static void
+add_question(Drawer *drawer, EdbQuestions *questions, int ncolumns)
+{
+	EdbDraw draws[EDB_MAX_DRAWS];
+	int count =
+		edb_draw_question(&drawer->random, drawer->columns,
+						  PG_UINT64_MAX >> (EDB_MAX_ATTRIBUTES - ncolumns), draws);
+	uint32 own = draw_centre(drawer);
+
+	for (int i = 0; i < count; i++)
+	{
+		EdbQuizRange range = range_for(drawer, questions->count, draws[i],
+									   draws[i].row == 0 ? own : draw_centre(drawer));
+		const EdbColumn *column = &drawer->columns[range.attribute];
+
+		if (count > 1 && questions->count % 3 == 0 &&
+			range.first.bucket < column->nranges)
+		{
+			range.first.key = column->ranges[range.first.bucket].span.first;
+			range.last.key = column->ranges[range.last.bucket].span.last;
+		}
+		questions->ranges[questions->nranges++] = range;
+	}
+	questions->count++;
+}
+
 EdbQuestions
 edb_draw_questions(const EdbColumn *columns, const EdbSurveyedColumn *surveyed,
 				   int ncolumns, const EdbSample *sample)
 {
 	Drawer drawer = {.columns = columns, .surveyed = surveyed, .sample = sample};
 	EdbQuestions questions = {
-		.ranges = palloc(sizeof(EdbQuizRange) * NQUESTIONS * EDB_MAX_DRAWS)};
+		.ranges = palloc(sizeof(EdbQuizRange) *
+						 (NQUESTIONS * EDB_MAX_DRAWS + EDB_MAX_QUESTIONS))};
 
 	pg_prng_seed(&drawer.random, 0);
 	choose_centres(&drawer);
-	for (; questions.count < NQUESTIONS && drawer.ncentres > 0; questions.count++)
+	if (drawer.ncentres == 0)
+		return questions;
+	add_narrow_questions(&drawer, &questions, ncolumns);
+	for (int i = 0; i < NQUESTIONS; i++)
 	{
-		EdbDraw draws[EDB_MAX_DRAWS];
-		int count =
-			edb_draw_question(&drawer.random, columns,
-							  PG_UINT64_MAX >> (EDB_MAX_ATTRIBUTES - ncolumns), draws);
-		uint32 own = draw_centre(&drawer);
-
 		CHECK_FOR_INTERRUPTS();
-		for (int i = 0; i < count; i++)
-			questions.ranges[questions.nranges++] =
-				range_for(&drawer, questions.count, draws[i],
-						  draws[i].row == 0 ? own : draw_centre(&drawer));
+		add_question(&drawer, &questions, ncolumns);
 	}
 	return questions;
 }
@@ -205,7 +253,7 @@ edb_mark_questions(const EdbQuestions *questions, const double *truths,
 				   EdbColumn *columns, const EdbPolynomial *polynomial,
 				   const EdbSetModel *sets)
 {
-	int count = Min(questions->count, affordable_questions(polynomial));
+	int count = Max(questions->count - NQUESTIONS + affordable_questions(polynomial), 0);
 	EdbAssessment *assessments = palloc(count * sizeof(EdbAssessment));
 	EdbEvaluator *evaluator = edb_evaluator_create(polynomial);
 	const EdbQuizRange *ranges = questions->ranges;

@@ -68,7 +68,9 @@ read_and_solve(const List *relations, EdbRecord *record)
 	foreach(cell, record->columns)
 		edb_check_readable(&columns[foreach_current_index(cell)],
 						   ((EdbColumnRecord *) lfirst(cell))->name);
-	edb_record_solution(record, &image, &solution, &(EdbCalibration){0});
+	edb_write_calibration(&image, &(EdbCalibration){0}, columns,
+						  model.schema.nattributes);
+	edb_record_solution(record, &image, &solution);
 	record->scan_ms = (double) (read_at - record->built_at) / 1000;
 	record->solve_ms = (double) (GetCurrentTimestamp() - read_at) / 1000;
 }

@@ -324,6 +324,25 @@ load_entry(const EdbRecord *record)
 	return entry;
 }
 
+/* Entries that nobody will ask for again would keep their memory, shared memory too. */
+static void
+discard_superseded(void)
+{
+	dlist_mutable_iter iter;
+
+	dlist_foreach_modify(iter, &entries)
+	{
+		Entry *entry = dlist_container(Entry, node, iter.cur);
+		const EdbRecord *record;
+
+		if (entry->checked_at == nchanges)
+			continue;
+		record = edb_read_record(entry->summary.domain.summary);
+		if (record == NULL || !edb_is_same_version(entry->version, record->version))
+			discard(entry);
+	}
+}
+
 /* Returns NULL if the summary is missing and that is allowed. */
 static Entry *
 check_entry(const char *name, bool missing_ok, bool check_rights)
@@ -355,6 +374,7 @@ check_entry(const char *name, bool missing_ok, bool check_rights)
 		if (!OidIsValid(record->source) &&
 			!SearchSysCacheExists1(AUTHOID, ObjectIdGetDatum(record->owner)))
 			refuse_invalid(name, "its owner was dropped");
+		discard_superseded();
 		entry = load_entry(record);
 		entry->obsolete = nobject_changes != seen;
 	}

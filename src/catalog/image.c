@@ -75,14 +75,50 @@ edb_check_readable(const EdbColumn *column, const char *name)
 	error_context_stack = callback.previous;
 }
 
+/* No bucket of a column that is kept by value is ever cut. */
+static bool
+can_arise(EdbDoubt doubt, const EdbColumn *columns, int ncolumns)
+{
+	int c = edb_doubted_attribute(doubt);
+
+	return c < 0 || (c < ncolumns && columns[c].kind != EDB_BY_VALUE);
+}
+
+/* Its size depends on the columns alone. */
+void
+edb_write_calibration(EdbWriter *image, const EdbCalibration *calibration,
+					  const EdbColumn *columns, int ncolumns)
+{
+	for (EdbDoubt doubt = 0; doubt < EDB_KINDS_OF_DOUBT; doubt++)
+	{
+		if (!can_arise(doubt, columns, ncolumns))
+			continue;
+		edb_put_bytes(image, &calibration->exponents[doubt], 1);
+		edb_put_bytes(image, calibration->errors[doubt], EDB_CONFIDENCE_LEVELS);
+	}
+}
+
+static void
+read_calibration(EdbReader *reader, EdbCalibration *calibration, const EdbColumn *columns,
+				 int ncolumns)
+{
+	for (EdbDoubt doubt = 0; doubt < EDB_KINDS_OF_DOUBT; doubt++)
+	{
+		if (!can_arise(doubt, columns, ncolumns))
+			continue;
+		calibration->exponents[doubt] = *(const uint8 *) edb_get_bytes(reader, 1);
+		memcpy(calibration->errors[doubt], edb_get_bytes(reader, EDB_CONFIDENCE_LEVELS),
+			   EDB_CONFIDENCE_LEVELS);
+	}
+}
+
+/* The image has its columns and its calibration. */
 Datum
-edb_finish_image(EdbWriter *image, const EdbCalibration *calibration, EdbModelKind kind,
-				 EdbImage model)
+edb_finish_image(EdbWriter *image, EdbModelKind kind, EdbImage model)
 {
 	EdbType bytea_type = edb_type(BYTEAOID, InvalidOid);
 	pg_crc32c crc;
 
-	edb_put_bytes(image, calibration, sizeof(EdbCalibration));
 	edb_put_bytes(image, &(uint8){kind}, 1);
 	edb_put_bytes(image, model.bytes, model.size);
 	crc = checksum(image->bytes, edb_written_bytes(image));
@@ -135,7 +171,7 @@ EdbStoredModel
 edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns)
 {
 	EdbReader reader = edb_reader(image.bytes, image.size);
-	EdbStoredModel stored;
+	EdbStoredModel stored = {0};
 	int encoding;
 
 	edb_get_bytes(&reader, HEADER_BYTES);
@@ -144,8 +180,7 @@ edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns)
 		edb_fail_corrupt("the number of columns is wrong");
 	for (int c = 0; c < ncolumns; c++)
 		edb_column_read(&reader, &columns[c], encoding);
-	memcpy(&stored.calibration, edb_get_bytes(&reader, sizeof(EdbCalibration)),
-		   sizeof(EdbCalibration));
+	read_calibration(&reader, &stored.calibration, columns, ncolumns);
 	stored.kind = *(const uint8 *) edb_get_bytes(&reader, 1);
 	stored.model.size = edb_bits_left(&reader) / BITS_PER_BYTE;
 	stored.model.bytes = edb_get_bytes(&reader, stored.model.size);

@@ -15,11 +15,8 @@ typedef enum EdbModelKind
 	EDB_MODEL_OF_SETS = 1
 } EdbModelKind;
 
-/* The calibration and the kind of model, which lie between the columns and the model */
-#define EDB_IMAGE_MIDDLE (sizeof(EdbCalibration) + 1)
-
-/* At most what an image takes beyond its columns and its model */
-#define EDB_IMAGE_OVERHEAD (32 + sizeof(EdbCalibration))
+/* At most what an image takes beyond its columns, their calibration and its model */
+#define EDB_IMAGE_OVERHEAD 50
 
 /* What follows the columns */
 typedef struct EdbStoredModel
@@ -31,8 +28,9 @@ typedef struct EdbStoredModel
 
 extern EdbWriter edb_begin_image(const EdbColumn *columns, int ncolumns);
 extern void edb_check_readable(const EdbColumn *column, const char *name);
-extern Datum edb_finish_image(EdbWriter *image, const EdbCalibration *calibration,
-							  EdbModelKind kind, EdbImage model);
+extern void edb_write_calibration(EdbWriter *image, const EdbCalibration *calibration,
+								  const EdbColumn *columns, int ncolumns);
+extern Datum edb_finish_image(EdbWriter *image, EdbModelKind kind, EdbImage model);
 extern void edb_check_image(EdbImage image);
 extern EdbStoredModel edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns);
 extern EdbPolynomial *edb_read_model(EdbModelKind kind, EdbImage model,

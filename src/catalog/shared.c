@@ -2,7 +2,7 @@
  * shared.c
  *	  Decoded models that all connections share.
  *
- * Decoded, a model of cells takes some thirty times its stored size, and far
+ * Decoded, a model of cells takes dozens of times its stored size, and far
  * longer to make than to ask.  So whoever decodes one leaves it in a segment
  * of dynamic shared memory.  Segments are found by their content, and so are
  * never out of date; those that nobody uses go when room is needed.
@@ -11,6 +11,8 @@
  * Its directory comes out of the server's spare shared memory.
  */
 #include "postgres.h"
+
+#include <sys/statvfs.h>
 
 #include "access/xact.h"
 #include "miscadmin.h"
@@ -102,11 +104,24 @@ find_slot(Directory *directory, const Key *key, const EdbSighting *sighting)
 	return NULL;
 }
 
+/* Parallel queries fail when /dev/shm is full, and a container's is small. */
+static Size
+byte_limit(void)
+{
+	Size limit = (Size) edb_shared_kilobytes * 1024;
+	struct statvfs space;
+
+	if (dynamic_shared_memory_type == DSM_IMPL_POSIX &&
+		statvfs("/dev/shm", &space) == 0 && space.f_blocks > 0)
+		limit = (Size) Min((uint64) limit, (uint64) space.f_blocks * space.f_frsize / 2);
+	return limit;
+}
+
 /* Returns a free slot, once the others leave room for so many bytes; or else NULL. */
 static Slot *
 make_room(Directory *directory, Size bytes)
 {
-	Size limit = (Size) edb_shared_kilobytes * 1024;
+	Size limit = byte_limit();
 
 	for (;;)
 	{
@@ -125,9 +140,9 @@ make_room(Directory *directory, Size bytes)
 			else if (oldest == NULL || slot->last_used < oldest->last_used)
 				oldest = slot;
 		}
-		if (free_slot != NULL && taken <= limit)
+		if ((free_slot != NULL || bytes == 0) && taken <= limit)
 			return free_slot;
-		if (oldest == NULL || in_use > limit)
+		if (oldest == NULL || (in_use > limit && bytes > 0))
 			return NULL;
 		oldest->bytes = 0;
 		dsm_unpin_segment(oldest->handle);
@@ -217,7 +232,10 @@ use_segment(const Key *key, EdbSighting *sighting)
 	Slot *slot;
 
 	LWLockAcquire(&directory->lock, LW_EXCLUSIVE);
-	slot = find_slot(directory, key, sighting);
+
+	/* The setting may have been lowered. */
+	make_room(directory, 0);
+	slot = edb_shared_kilobytes > 0 ? find_slot(directory, key, sighting) : NULL;
 	if (slot != NULL && key->size == 0)
 		*sighting = slot->sighting;
 	else if (slot != NULL)
@@ -259,9 +277,7 @@ decode_and_share(const Key *key, EdbSighting *sighting, EdbImage model)
 const EdbPolynomial *
 edb_find_model(Oid source, EdbSighting *sighting)
 {
-	return edb_shared_kilobytes > 0
-			   ? use_segment(&(Key){MyDatabaseId, source, 0, 0}, sighting)
-			   : NULL;
+	return use_segment(&(Key){MyDatabaseId, source, 0, 0}, sighting);
 }
 
 /*

@@ -93,21 +93,24 @@ edb_bucket_span(const EdbColumn *column, int bucket, EdbSpan *span)
 
 /*
  * The ordinals next to zero are so small that halving or casting one is an
- * error.  Gives those on one side, if a range has them along with larger ones.
+ * error.  Gives those on one side, unless some range begins or ends among them.
  */
 bool
 edb_tiny_span(const EdbColumn *column, int sign, EdbSpan *span)
 {
-	int r = edb_range_reaching(column, sign);
 	int64 safe;
+	int r;
 
-	if (!edb_is_fractional(column->type.scale) || r == column->nranges)
+	if (!edb_is_fractional(column->type.scale))
 		return false;
 	safe = edb_number_ordinal(column->type.scale, sign * LEAST_SAFE_NUMBER);
 	*span = sign > 0 ? (EdbSpan){1, safe} : (EdbSpan){safe, -1};
-	return column->ranges[r].span.first <= span->first &&
-		   span->last <= column->ranges[r].span.last && column->extremes.first <= safe &&
-		   safe <= column->extremes.last;
+	r = edb_range_reaching(column, span->first);
+	return r < column->nranges &&
+		   (column->ranges[r].span.first > span->last ||
+			(column->ranges[r].span.first <= span->first &&
+			 span->last <= column->ranges[r].span.last)) &&
+		   column->extremes.first <= safe && safe <= column->extremes.last;
 }
 
 /* For running an expression inside a range; the largest of a tiny span stands for it all.

@@ -204,13 +204,24 @@ end_of_relation(const Bisection *bisection, EdbSpan span, int relation)
 	return span.first;
 }
 
+/* An edge has no length, but may have rows: price > 30 is not price >= 30. */
+static bool
+is_round_fraction(const EdbColumn *column, EdbSpan value)
+{
+	int r = edb_range_reaching(column, value.first);
+
+	return edb_is_fractional(column->type.scale) && r < column->nranges &&
+		   column->ranges[r].span.first == value.first;
+}
+
 static void
 note_stretch(const Bisection *bisection, EdbSpan stretch, int relation, EdbSpans *met)
 {
 	if (bisection->comparison->relations & relation)
 		edb_spans_add(met, stretch.first, stretch.last);
-	if (relation == EDB_EQUAL && edb_is_equality(bisection->comparison) &&
-		bisection->axis->column->kind == EDB_BY_RANGE)
+	if (relation == EDB_EQUAL && bisection->axis->column->kind == EDB_BY_RANGE &&
+		(edb_is_equality(bisection->comparison) ||
+		 is_round_fraction(bisection->axis->column, stretch)))
 		edb_axis_name_span(bisection->axis, stretch);
 }
 

@@ -15,6 +15,7 @@
 #include "utils/timestamp.h"
 
 #include "domain/condition.h"
+#include "domain/doubt.h"
 #include "domain/memo.h"
 #include "domain/shape.h"
 
@@ -428,36 +429,20 @@ solve_for_finite(Solver *solver, EdbComparison *comparison)
 	}
 }
 
-/* A function has not been run for these, so the bounds must allow either result. */
-static void
-doubt_tiny_spans(Solver *solver)
-{
-	EdbRounding rounding = solver->condition->inquiry->rounding;
-	EdbSpan tiny;
-
-	for (int sign = -1; sign <= 1 && rounding != EDB_ROUND_NOT; sign += 2)
-	{
-		if (!edb_tiny_span(solver->column, sign, &tiny))
-			continue;
-		if (rounding == EDB_ROUND_OUT)
-			edb_spans_add(solver->result, tiny.first, tiny.last);
-		else
-			solver->result = edb_spans_subtract(edb_spans_finish(solver->result),
-												&(EdbSpans){.count = 1, .spans = &tiny});
-	}
-}
-
 /* The infinities and NaN are single values, and lie beyond the extremes. */
 static void
 solve_for_ranges(Solver *solver, EdbComparison *comparison)
 {
 	EdbSpan extremes = solver->column->extremes;
-	Node *operand = comparison ? comparison->operand
-							   : null_test_operand(solver->condition->operand.tree);
+	EdbRounding rounding = solver->condition->inquiry->rounding;
 
 	solve_for_finite(solver, comparison);
-	if (operand == NULL || !edb_is_placeholder(operand))
-		doubt_tiny_spans(solver);
+	if (rounding == EDB_ROUND_OUT)
+		add_all(solver->result, edb_doubtful_ordinals(solver->condition, comparison));
+	else if (rounding == EDB_ROUND_IN)
+		solver->result =
+			edb_spans_subtract(edb_spans_finish(solver->result),
+							   edb_doubtful_ordinals(solver->condition, comparison));
 	if (extremes.first > PG_INT64_MIN)
 		run_for_each(solver, (EdbSpan){PG_INT64_MIN, extremes.first - 1});
 	if (extremes.last < PG_INT64_MAX)

@@ -4,12 +4,17 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
+#include "catalog/pg_namespace.h"
+#include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
 #include "lib/stringinfo.h"
 #include "nodes/pg_list.h"
 #include "port/pg_bitutils.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/syscache.h"
+#include "utils/typcache.h"
 
 #include "domain/calendar.h"
 #include "domain/describe.h"
@@ -121,6 +126,26 @@ edb_column_sql(const EdbDomain *domain, int column)
 						  : psprintf("(%s)", edb_deparse(domain->source, tree));
 }
 
+/* An extension's operator is not on the pinned search path. */
+static const char *
+equality_of(const EdbType *type)
+{
+	HeapTuple tuple = SearchSysCache1(
+		OPEROID, ObjectIdGetDatum(lookup_type_cache(type->id, TYPECACHE_EQ_OPR)->eq_opr));
+	Form_pg_operator equality;
+	const char *sql = "=";
+
+	if (!HeapTupleIsValid(tuple))
+		return sql;
+	equality = (Form_pg_operator) GETSTRUCT(tuple);
+	if (equality->oprnamespace != PG_CATALOG_NAMESPACE)
+		sql = psprintf("OPERATOR(%s.%s)",
+					   quote_identifier(get_namespace_name(equality->oprnamespace)),
+					   NameStr(equality->oprname));
+	ReleaseSysCache(tuple);
+	return sql;
+}
+
 /* IS NULL would also take a row of NULLs. */
 char *
 edb_value_sql(const EdbType *type, const char *operand, Datum value, bool is_null)
@@ -128,7 +153,8 @@ edb_value_sql(const EdbType *type, const char *operand, Datum value, bool is_nul
 	if (is_null)
 		return psprintf(type_is_rowtype(type->id) ? "num_nulls(%s) = 1" : "%s IS NULL",
 						operand);
-	return psprintf("%s = %s", operand, literal(type, edb_value_text(type, value)));
+	return psprintf("%s %s %s", operand, equality_of(type),
+					literal(type, edb_value_text(type, value)));
 }
 
 char *

@@ -22,6 +22,9 @@
 /* The longest that each unit gets, with daylight saving */
 #define DAYS(n) (USECS_PER_DAY * (n) + USECS_PER_HOUR)
 
+#define CLOCK_SLIP (3 * USECS_PER_HOUR)
+#define MONTH_SLIP DAYS(4)
+
 /* Functions that keep or reverse the order of one argument */
 static const struct
 {
@@ -220,25 +223,30 @@ keeps_order(const Call *call)
 }
 
 /* Clocks repeat an hour, and a month from January 30 is also one from January 31. */
-static bool
-may_slip(const Call *call)
+static int64
+longest_slip(const Call *call)
 {
 	Node *other = linitial(call->arguments);
 	const Interval *shift;
 	bool is_null;
 
 	if (call->result_type != TIMESTAMPOID && call->result_type != TIMESTAMPTZOID)
-		return false;
+		return 0;
 	if (!is_named(call, "+") && !is_named(call, "-"))
 		return call->input_type != call->result_type &&
-			   (call->input_type == TIMESTAMPOID || call->input_type == TIMESTAMPTZOID);
+					   (call->input_type == TIMESTAMPOID ||
+						call->input_type == TIMESTAMPTZOID)
+				   ? CLOCK_SLIP
+				   : 0;
 	if (call->position == 0)
 		other = llast(call->arguments);
 	if (exprType(other) != INTERVALOID)
-		return false;
+		return 0;
 	shift = DatumGetIntervalP(edb_constant_value(other, &is_null));
-	return !is_null && (shift->month != 0 ||
-						(shift->day != 0 && call->result_type == TIMESTAMPTZOID));
+	if (!is_null && shift->month != 0)
+		return MONTH_SLIP;
+	return !is_null && shift->day != 0 && call->result_type == TIMESTAMPTZOID ? CLOCK_SLIP
+																			  : 0;
 }
 
 static EdbShape
@@ -246,7 +254,7 @@ call_shape(const Call *call)
 {
 	EdbScale result_scale = edb_scale_of(call->result_type);
 	EdbShape shape = {.monotone = call->input.monotone && keeps_order(call),
-					  .slips = call->input.slips || may_slip(call),
+					  .slips = call->input.slips + longest_slip(call),
 					  .period = call->input.period};
 
 	if (call->input.clock || call->input.time_of_day)

@@ -10,7 +10,7 @@
 typedef struct EdbShape
 {
 	bool monotone; /* it never turns back, whether it rises or falls */
-	bool slips;	   /* but it may step back at a change of the clocks or a month's end */
+	int64 slips;   /* but it may step back by so many microseconds, as at a month's end */
 	bool clock;	   /* it is the column's time, on some clock */
 	bool time_of_day; /* it rises through each day, and starts again */
 	bool calendar;	  /* it is a field of a clock, and takes over a period to return to a

@@ -157,6 +157,22 @@ edb_reads_unknown_digits(const EdbSteadiness *steadiness)
 	return false;
 }
 
+/* Can a part leave a value and come back to it within a bucket, unseen? */
+bool
+edb_may_miss_slips(const EdbSteadiness *steadiness)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, steadiness->parts)
+	{
+		if (edb_may_miss_slips(lfirst(cell)))
+			return true;
+	}
+	return steadiness->shape.slips > 0 &&
+		   (steadiness->reach == 0 || steadiness->kind == COMPARISON);
+}
+
 static Datum
 run_at(const EdbSteadiness *steadiness, const EdbProbe *probe, int64 ordinal,
 	   bool *is_null)

@@ -19,6 +19,7 @@
 #define MAX_POINT_COLUMNS 3
 #define MIXED_ROWS_SHARE 0.15
 #define NARROW_SHARE 0.15
+#define NARROW_POINT_SHARE 0.35
 #define MEAN_SHORT_WIDTH 0.1
 
 /* Takes a random member out of a set of columns. */
@@ -50,13 +51,19 @@ range_width(pg_prng_state *random)
 	return chance(random, 0.5) ? uniform : -MEAN_SHORT_WIDTH * log(uniform);
 }
 
-/* A point, or a range from the whole column down to a thirtieth of an average bucket */
-static double
-narrow_width(pg_prng_state *random, const EdbColumn *column)
+/*
+ * A point, or a range from the whole column down to a thirtieth of an average
+ * bucket.  It ends at a row's value, since thresholds are set where the rows are.
+ */
+EdbDraw
+edb_draw_narrow(pg_prng_state *random, const EdbColumn *columns, int column)
 {
-	return chance(random, 0.3)
-			   ? 0
-			   : pow(30.0 * edb_value_buckets(column), -sqrt(pg_prng_double(random)));
+	EdbDraw draw = {.column = column, .below = chance(random, 0.5)};
+	double fineness = pg_prng_double(random);
+
+	if (!chance(random, NARROW_POINT_SHARE))
+		draw.width = pow(30.0 * edb_value_buckets(&columns[column]), -fineness);
+	return draw;
 }
 
 /* Fills in up to EDB_MAX_DRAWS conditions on some usable columns, and returns how many.
@@ -78,16 +85,19 @@ edb_draw_question(pg_prng_state *random, const EdbColumn *columns, uint64 usable
 	}
 	if (bucketed != 0 && chance(random, NARROW_SHARE))
 	{
-		int c = take_column(random, &bucketed);
-
-		draws[0] = (EdbDraw){c, 0, narrow_width(random, &columns[c])};
+		draws[0] = edb_draw_narrow(random, columns, take_column(random, &bucketed));
 		return 1;
 	}
+
+	/* Points are mostly asked of columns with few values. */
+	if (is_point && pg_popcount64(usable & ~bucketed) >= count && chance(random, 0.75))
+		usable &= ~bucketed;
 	for (int i = 0; i < count; i++)
 	{
 		int c = take_column(random, &usable);
 
-		draws[i] = (EdbDraw){c, mixes_rows ? i : 0, is_point ? 0 : range_width(random)};
+		draws[i] =
+			(EdbDraw){c, mixes_rows ? i : 0, is_point ? 0 : range_width(random), 0.5};
 	}
 	return count;
 }
@@ -115,7 +125,7 @@ finite_extremes(const EdbColumn *column, EdbSpan *extremes)
 static int64
 shifted(EdbScale scale, int64 ordinal, double by)
 {
-	if (edb_is_fractional(scale))
+	if (edb_is_fractional(scale) && by != 0)
 		return edb_number_ordinal(scale, edb_ordinal_number(scale, ordinal) + by);
 	return edb_advance(ordinal, by < 0 ? -(uint64) -by : (uint64) by);
 }
@@ -125,23 +135,27 @@ shifted(EdbScale scale, int64 ordinal, double by)
  * condition is rather the value itself.
  */
 bool
-edb_span_around(const EdbColumn *column, int64 ordinal, double width, EdbSpan *span)
+edb_span_around(const EdbColumn *column, int64 ordinal, EdbDraw draw, EdbSpan *span)
 {
 	EdbScale scale = column->type.scale;
 	EdbSpan extremes;
-	double reach;
+	double below;
+	double above;
 
-	if (width == 0 || scale == EDB_SCALE_NONE || column->kind == EDB_COMMON_VALUES ||
+	if (draw.width == 0 || scale == EDB_SCALE_NONE || column->kind == EDB_COMMON_VALUES ||
 		!edb_is_finite(scale, ordinal) || !finite_extremes(column, &extremes))
 		return false;
 	extremes = (EdbSpan){Min(extremes.first, ordinal), Max(extremes.last, ordinal)};
-	reach = width * edb_extent(scale, extremes.first, extremes.last);
 	*span = extremes;
 
-	/* An extent is half a length, and so a reach is half the width. */
-	if (reach < 2 * edb_extent(scale, extremes.first, ordinal))
-		span->first = Max(extremes.first, Min(ordinal, shifted(scale, ordinal, -reach)));
-	if (reach < 2 * edb_extent(scale, ordinal, extremes.last))
-		span->last = Min(extremes.last, Max(ordinal, shifted(scale, ordinal, reach)));
+	/* An extent is half a length, so that it cannot overflow. */
+	below = draw.width * draw.below * edb_extent(scale, extremes.first, extremes.last);
+	above =
+		draw.width * (1 - draw.below) * edb_extent(scale, extremes.first, extremes.last);
+	if (below < edb_extent(scale, extremes.first, ordinal))
+		span->first =
+			Max(extremes.first, Min(ordinal, shifted(scale, ordinal, -2 * below)));
+	if (above < edb_extent(scale, ordinal, extremes.last))
+		span->last = Min(extremes.last, Max(ordinal, shifted(scale, ordinal, 2 * above)));
 	return true;
 }

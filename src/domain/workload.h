@@ -15,13 +15,16 @@ typedef struct EdbDraw
 	int column;
 	int row;	  /* 0 for the question's own; else the number of another, from 1 */
 	double width; /* as a share of the column's extent; 0 for the value itself */
+	double below; /* the share of that width that lies below the value */
 } EdbDraw;
 
 #define EDB_MAX_DRAWS 12
 
 extern int edb_draw_question(pg_prng_state *random, const EdbColumn *columns,
 							 uint64 usable, EdbDraw *draws);
-extern bool edb_span_around(const EdbColumn *column, int64 ordinal, double width,
+extern EdbDraw edb_draw_narrow(pg_prng_state *random, const EdbColumn *columns,
+							   int column);
+extern bool edb_span_around(const EdbColumn *column, int64 ordinal, EdbDraw draw,
 							EdbSpan *span);
 
 #endif

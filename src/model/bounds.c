@@ -156,6 +156,8 @@ cell_bound(EdbEvaluator *evaluator, const EdbTerm *term, bool upper)
 	double bound;
 	double by_buckets = polynomial->rows;
 
+	if (term->nweights <= 1)
+		return edb_expected_rows(evaluator, &(EdbSelection){1, term});
 	edb_apply_term(evaluator, term);
 	for (int c = 0; c < polynomial->tree.ncliques; c++)
 	{

@@ -43,11 +43,15 @@ variance(const EdbAssessment *assessment)
 		   (bounds.at_most - assessment->estimate) / (bounds.at_most - bounds.at_least);
 }
 
-/* The share of a count's variance that comes from the buckets that its terms cut */
+/*
+ * The share of a count's variance that comes from the buckets that its terms
+ * cut.  Also tells which condition has the most of that.
+ */
 static double
-cut_share(const EdbPolynomial *polynomial, const EdbSelection *selection)
+cut_share(const EdbPolynomial *polynomial, const EdbSelection *selection, EdbDoubt *most)
 {
-	double share = 0;
+	double total = 0;
+	double largest = 0;
 
 	for (const EdbTerm *term = selection->terms;
 		 term < selection->terms + selection->nterms; term++)
@@ -55,6 +59,7 @@ cut_share(const EdbPolynomial *polynomial, const EdbSelection *selection)
 		for (const EdbWeights *weights = term->weights;
 			 weights < term->weights + term->nweights; weights++)
 		{
+			bool has_whole = false;
 			double rows = 0;
 			double cut = 0;
 
@@ -64,13 +69,19 @@ cut_share(const EdbPolynomial *polynomial, const EdbSelection *selection)
 				double kept =
 					edb_run_rows(polynomial->bucket_rows[weights->attribute], *run);
 
+				has_whole |= run->weight == 1;
 				rows += kept;
 				cut += kept * (1 - run->weight);
 			}
-			share += rows > 0 ? cut / rows / selection->nterms : 0;
+			if (cut > largest * rows)
+			{
+				largest = cut / rows;
+				*most = EDB_DOUBT_WITHIN_BUCKETS + 2 * weights->attribute + !has_whole;
+			}
+			total += rows > 0 ? cut / rows / selection->nterms : 0;
 		}
 	}
-	return share;
+	return total;
 }
 
 static bool
@@ -94,6 +105,7 @@ edb_assess(EdbEvaluator *evaluator, const EdbSetModel *sets, const EdbReadings *
 {
 	EdbBounds bounds = edb_bounds(evaluator, sets, &readings->sure, &readings->possible);
 	EdbAssessment assessment = {bounds.at_least, bounds, EDB_DOUBT_OF_COMBINATIONS};
+	EdbDoubt within = EDB_DOUBT_OF_COMBINATIONS;
 	double estimate;
 
 	if (bounds.at_least == bounds.at_most)
@@ -102,9 +114,10 @@ edb_assess(EdbEvaluator *evaluator, const EdbSetModel *sets, const EdbReadings *
 	/* A solver stops within its tolerance, which can be outside the bounds. */
 	estimate = edb_expected_rows(evaluator, &readings->likely);
 	assessment.estimate = EDB_MAX(bounds.at_least, EDB_MIN(estimate, bounds.at_most));
-	if (2 * estimate * cut_share(edb_evaluator_polynomial(evaluator), &readings->likely) >
+	if (2 * estimate *
+			cut_share(edb_evaluator_polynomial(evaluator), &readings->likely, &within) >
 		variance(&assessment))
-		assessment.doubt = EDB_DOUBT_WITHIN_BUCKETS;
+		assessment.doubt = within;
 	else if (names_single_buckets(&readings->likely))
 		assessment.doubt = EDB_DOUBT_OF_POINTS;
 	return assessment;
@@ -263,6 +276,19 @@ scaled_error_at(const uint8_t *errors, double confidence)
 	return INFINITY;
 }
 
+/* Where few points were in doubt, other combinations stand in for them. */
+static EdbDoubt
+known_doubt(const EdbCalibration *calibration, EdbDoubt doubt)
+{
+	bool is_known = !isinf(scaled_error_at(calibration->errors[doubt], FITTED_LEVEL));
+
+	return doubt == EDB_DOUBT_OF_POINTS && !is_known &&
+				   !isinf(scaled_error_at(calibration->errors[EDB_DOUBT_OF_COMBINATIONS],
+										  FITTED_LEVEL))
+			   ? EDB_DOUBT_OF_COMBINATIONS
+			   : doubt;
+}
+
 /* It lies within the bounds and holds the estimate; where too little is known, it is the
  * bounds. */
 EdbInterval
@@ -271,13 +297,14 @@ edb_interval_of(const EdbCalibration *calibration, const EdbAssessment *assessme
 {
 	EdbBounds bounds = assessment->bounds;
 	double root = sqrt(assessment->estimate + OFFSET);
-	double error = scaled_error_at(calibration->errors[assessment->doubt], confidence);
+	EdbDoubt doubt = known_doubt(calibration, assessment->doubt);
+	double error = scaled_error_at(calibration->errors[doubt], confidence);
 	double low;
 	double high;
 
 	if (bounds.at_least == bounds.at_most || isinf(error))
 		return (EdbInterval){bounds.at_least, bounds.at_most};
-	error *= error_scale(assessment, calibration->exponents[assessment->doubt]);
+	error *= error_scale(assessment, calibration->exponents[doubt]);
 	low = error >= root ? 0 : round((root - error) * (root - error) - OFFSET);
 	high = round((root + error) * (root + error) - OFFSET);
 	return (EdbInterval){

@@ -14,9 +14,20 @@ typedef enum EdbDoubt
 {
 	EDB_DOUBT_OF_COMBINATIONS,
 	EDB_DOUBT_OF_POINTS, /* combinations of single buckets */
+
+	/* Two for each attribute: conditions that keep some whole buckets, and the others */
 	EDB_DOUBT_WITHIN_BUCKETS,
-	EDB_KINDS_OF_DOUBT
+	EDB_KINDS_OF_DOUBT = EDB_DOUBT_WITHIN_BUCKETS + 2 * EDB_MAX_ATTRIBUTES
 } EdbDoubt;
+
+/* The attribute whose buckets are in doubt, or -1 */
+static inline int
+edb_doubted_attribute(EdbDoubt doubt)
+{
+	return doubt < EDB_DOUBT_WITHIN_BUCKETS
+			   ? -1
+			   : ((int) doubt - EDB_DOUBT_WITHIN_BUCKETS) / 2;
+}
 
 /* All that a summary can say of a predicate by itself */
 typedef struct EdbAssessment
@@ -26,7 +37,7 @@ typedef struct EdbAssessment
 	EdbDoubt doubt;
 } EdbAssessment;
 
-/* This is its stored form too.  With all zeros, the intervals are the bounds. */
+/* With all zeros, the intervals are the bounds. */
 typedef struct EdbCalibration
 {
 	uint8_t exponents[EDB_KINDS_OF_DOUBT];

@@ -38,6 +38,10 @@
  */
 static const double surcharges[EDB_SEARCH_STRATEGIES] = {1, 6};
 
+/* The share of the budget that may go to keeping attributes within reach of later steps
+ */
+#define PADDING 0.15
+
 typedef struct Search
 {
 	const EdbSchema *schema;
@@ -125,14 +129,19 @@ can_refine(const EdbSchema *schema, const EdbClique *clique, int a, int grouping
 		   edb_scope_bits(schema, &refined.scope) <= EDB_KEY_BITS;
 }
 
-/* Makes the best refinement of one attribute of the separator, if any pays. */
+/*
+ * Makes the best refinement of one attribute of the separator, if any pays.  With
+ * a "free_fill", any will do that keeps the clique within that.
+ */
 static bool
-refine(const Search *search, const EdbTree *tree, double price, Candidate *current)
+refine(const Search *search, const EdbTree *tree, double price, double free_fill,
+	   Candidate *current)
 {
 	const EdbSchema *schema = search->schema;
 	uint32_t offers[EDB_MAX_ATTRIBUTES] = {0};
 	Candidate best = *current;
-	double best_gain = MIN_GAIN;
+	double least_gain = free_fill > 0 ? -INFINITY : MIN_GAIN;
+	double best_gain = least_gain;
 
 	find_offers(schema, tree, &current->clique.separator, offers);
 	for (int a = 0; a < schema->nattributes; a++)
@@ -142,25 +151,27 @@ refine(const Search *search, const EdbTree *tree, double price, Candidate *curre
 			Candidate next;
 			double told;
 			double paid;
+			bool fits;
 
 			if (!(offers[a] >> g & 1) || !can_refine(schema, &current->clique, a, g))
 				continue;
 			next = vary(search, &current->clique, a, g);
 			told = current->doubt - next.doubt;
 			paid = cost(search, &next, price) - cost(search, current, price);
-			if (told - paid > best_gain)
+			fits = free_fill == 0 || next.fill <= free_fill;
+			if (fits && told - paid > best_gain)
 			{
 				best = next;
 				best_gain = told - paid;
 			}
 
 			/* After a step that is far from paying, finer ones are not worth a pass. */
-			if (paid > 2 * told + 0.01 * fabs(current->doubt))
+			if (!fits || paid > 2 * told + 0.01 * fabs(current->doubt))
 				g = EDB_MAX(g, schema->attributes[a].finest);
 		}
 	}
 	*current = best;
-	return best_gain > MIN_GAIN;
+	return best_gain > least_gain;
 }
 
 /* A step's clique, with all of "known" as its separator */
@@ -179,8 +190,14 @@ choose_clique(const Search *search, const EdbTree *tree, const EdbStep *step,
 			  double price)
 {
 	Candidate best = step_after(search, &tree->cliques[0].scope, step);
+	double free_fill = PADDING / search->nsteps;
 
-	while (refine(search, tree, price, &best))
+	while (refine(search, tree, price, 0, &best))
+		continue;
+
+	/* Two causes of a third attribute tell nothing of each other, but must share a
+	 * clique. */
+	while (2 * best.fill < free_fill && refine(search, tree, price, free_fill, &best))
 		continue;
 	return best;
 }
@@ -294,7 +311,11 @@ count_sample(void *profiler, const EdbScope *scope)
 	return edb_sample_tally(profiler, scope);
 }
 
-/* If nothing fits, the proposal is the 1D statistics alone, with infinite doubt. */
+/*
+ * The order of the attributes matters much, and no one rule finds the best, so
+ * the strategies differ in that too.  If nothing fits, the proposal is the 1D
+ * statistics alone, with infinite doubt.
+ */
 EdbProposal
 edb_search(const EdbSchema *schema, const EdbSample *sample, double budget, int strategy)
 {
@@ -307,8 +328,8 @@ edb_search(const EdbSchema *schema, const EdbSample *sample, double budget, int 
 		return best;
 	search.profiler = edb_profiler_create(schema, sample);
 	search.contrasts = edb_contrasts_create(schema, count_sample, search.profiler);
-	search.steps =
-		edb_order_steps(schema, search.profiler, sample->table_rows, &search.nsteps);
+	search.steps = edb_order_steps(schema, search.profiler, sample->table_rows,
+								   strategy > 0, &search.nsteps);
 	if (try_complete_tree(&search, &complete))
 		return (EdbProposal){complete, 0};
 	try_prices(&search, &best);

@@ -20,6 +20,9 @@
 /* With fewer rows for each cell, chance alone looks like a dependency. */
 #define MIN_ROWS_PER_CELL 8
 
+/* What an attribute that has its place still counts for, after each further one */
+#define FADING 0.7
+
 /* The bits that an attribute at some grouping tells about a scope of one other */
 static double
 information(EdbProfiler *profiler, const EdbScope *other, double other_entropy,
@@ -61,6 +64,55 @@ find_codes(const EdbSchema *schema, EdbProfiler *profiler, double table_rows, in
 	}
 }
 
+/* For each two attributes, what their first steps tell of each other */
+static double *
+kinships(const EdbSchema *schema, EdbProfiler *profiler)
+{
+	size_t count = schema->nattributes;
+	double *told = edb_alloc0(count * count, sizeof(double));
+
+	for (size_t b = 0; b < count; b++)
+	{
+		EdbScope other = {{0}};
+		double entropy = edb_sample_profile(profiler, &other, (int) b, 1).entropy;
+
+		other.grouping[b] = 1;
+		for (size_t a = 0; a < b; a++)
+			told[a * count + b] = told[b * count + a] =
+				information(profiler, &other, entropy, (int) a, 1);
+	}
+	return told;
+}
+
+/* Starts at the loneliest attribute, and goes on to the closest kin of the latest ones.
+ */
+static void
+place_by_kinship(const EdbSchema *schema, EdbProfiler *profiler, int *places)
+{
+	int count = schema->nattributes;
+	double *told = kinships(schema, profiler);
+	double pull[EDB_MAX_ATTRIBUTES] = {0};
+	bool placed[EDB_MAX_ATTRIBUTES] = {0};
+
+	for (int i = 0; i < count * count; i++)
+		pull[i / count] -= told[i];
+	for (int place = 0; place < count; place++)
+	{
+		int next = -1;
+
+		for (int a = 0; a < count; a++)
+		{
+			if (!placed[a] && (next < 0 || pull[a] > pull[next]))
+				next = a;
+		}
+		placed[next] = true;
+		places[next] = place;
+		for (int a = 0; a < count; a++)
+			pull[a] = (place > 0 ? FADING * pull[a] : 0) + told[a * count + next];
+	}
+	edb_free(told);
+}
+
 static int
 compare_steps(const void *left, const void *right)
 {
@@ -69,26 +121,30 @@ compare_steps(const void *left, const void *right)
 
 	if (a->rank != b->rank)
 		return a->rank < b->rank ? -1 : 1;
-	if (a->attribute != b->attribute)
-		return a->attribute - b->attribute;
+	if (a->place != b->place)
+		return a->place - b->place;
 	return a->grouping - b->grouping;
 }
 
 /* A code enters whole before all else, so that the others can depend on its values. */
 EdbStep *
 edb_order_steps(const EdbSchema *schema, EdbProfiler *profiler, double table_rows,
-				int *nsteps)
+				bool by_kinship, int *nsteps)
 {
 	EdbStep *steps =
 		edb_alloc((size_t) schema->nattributes * EDB_MAX_GROUPINGS, sizeof(EdbStep));
 	bool is_code[EDB_MAX_ATTRIBUTES] = {0};
+	int places[EDB_MAX_ATTRIBUTES];
 
 	for (int b = 0; b < schema->nattributes; b++)
 	{
+		places[b] = b;
 		find_codes(schema, profiler, table_rows, b, 1, is_code);
 		find_codes(schema, profiler, table_rows, b, schema->attributes[b].finest,
 				   is_code);
 	}
+	if (by_kinship)
+		place_by_kinship(schema, profiler, places);
 	*nsteps = 0;
 	for (int a = 0; a < schema->nattributes; a++)
 	{
@@ -97,7 +153,7 @@ edb_order_steps(const EdbSchema *schema, EdbProfiler *profiler, double table_row
 
 		for (int g = 1; g <= attribute->finest; g++)
 			steps[(*nsteps)++] =
-				(EdbStep){a, g, is_code[a] ? -attribute->nbuckets : g * pace};
+				(EdbStep){a, g, is_code[a] ? -attribute->nbuckets : g * pace, places[a]};
 	}
 	qsort(steps, *nsteps, sizeof(EdbStep), compare_steps);
 	return steps;

@@ -11,10 +11,11 @@ typedef struct EdbStep
 {
 	int attribute;
 	int grouping;
-	double rank; /* lower ranks enter first */
+	double rank; /* lower ranks enter first, */
+	int place;	 /* and among equal ones the lower places */
 } EdbStep;
 
 extern EdbStep *edb_order_steps(const EdbSchema *schema, EdbProfiler *profiler,
-								double table_rows, int *nsteps);
+								double table_rows, bool by_kinship, int *nsteps);
 
 #endif

@@ -6,7 +6,6 @@
 
 #include <math.h>
 
-#include "funcapi.h"
 #include "utils/builtins.h"
 
 #include "query/question.h"
@@ -20,15 +19,12 @@ PG_FUNCTION_INFO_V1(edb_probability);
 Datum
 edb_estimate(PG_FUNCTION_ARGS)
 {
-	EdbArguments arguments = {0};
+	EdbArguments arguments;
 	EdbQuestion question;
 
 	if (PG_ARGISNULL(0) || PG_ARGISNULL(1))
 		PG_RETURN_NULL();
-	if (PG_NARGS() > FIRST_PARAMETER)
-		arguments.count =
-			extract_variadic_args(fcinfo, FIRST_PARAMETER, false, &arguments.values,
-								  &arguments.types, &arguments.nulls);
+	arguments = edb_variadic_arguments(fcinfo, FIRST_PARAMETER);
 	question =
 		edb_pose_question(TextDatumGetCString(PG_GETARG_DATUM(0)),
 						  TextDatumGetCString(PG_GETARG_DATUM(1)), &arguments, NIL);

@@ -89,8 +89,7 @@ condition_for(const Examiner *examiner, EdbDraw draw, HeapTuple row)
 		toast_raw_datum_size(value) > MAX_VALUE_BYTES)
 		return NULL;
 	if (!is_null && column->type.scale != EDB_SCALE_NONE &&
-		edb_span_around(column, edb_ordinal(column->type.scale, value), draw.width,
-						&span) &&
+		edb_span_around(column, edb_ordinal(column->type.scale, value), draw, &span) &&
 		span.first < span.last)
 		return edb_span_sql(&column->type, operand, span);
 	return edb_value_sql(&column->type, operand, value, is_null);

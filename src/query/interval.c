@@ -12,11 +12,13 @@
 
 PG_FUNCTION_INFO_V1(edb_interval);
 
-/* edb_interval(summary, predicate, confidence) */
+/* edb_interval(summary, predicate, confidence [, VARIADIC "any"]); only parameters may be
+ * NULL. */
 Datum
 edb_interval(PG_FUNCTION_ARGS)
 {
-	double confidence = PG_GETARG_FLOAT8(2);
+	double confidence;
+	EdbArguments arguments;
 	Datum values[6];
 	bool nulls[lengthof(values)] = {0};
 	EdbQuestion question;
@@ -24,14 +26,19 @@ edb_interval(PG_FUNCTION_ARGS)
 	EdbInterval interval;
 	TupleDesc columns;
 
+	if (PG_ARGISNULL(0) || PG_ARGISNULL(1) || PG_ARGISNULL(2))
+		PG_RETURN_NULL();
+	confidence = PG_GETARG_FLOAT8(2);
 	if (!(confidence > 0 && confidence <= 1))
 		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 						errmsg("argument \"confidence\" must be above 0 and at most 1"),
 						errhint("For 95%%, give 0.95.")));
 	if (get_call_result_type(fcinfo, NULL, &columns) != TYPEFUNC_COMPOSITE)
 		elog(ERROR, "return type must be a row type");
-	question = edb_pose_question(TextDatumGetCString(PG_GETARG_DATUM(0)),
-								 TextDatumGetCString(PG_GETARG_DATUM(1)), NULL, NIL);
+	arguments = edb_variadic_arguments(fcinfo, 3);
+	question =
+		edb_pose_question(TextDatumGetCString(PG_GETARG_DATUM(0)),
+						  TextDatumGetCString(PG_GETARG_DATUM(1)), &arguments, NIL);
 	assessment = edb_assess_question(&question);
 	interval = edb_interval_of(&question.summary->calibration, &assessment, confidence);
 

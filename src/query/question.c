@@ -4,9 +4,23 @@
  */
 #include "postgres.h"
 
+#include "funcapi.h"
+
 #include "catalog/rights.h"
 #include "domain/predicate.h"
 #include "query/question.h"
+
+/* The values of a predicate's parameters, if the call has arguments from "first" on */
+EdbArguments
+edb_variadic_arguments(FunctionCallInfo fcinfo, int first)
+{
+	EdbArguments arguments = {0};
+
+	if (PG_NARGS() > first)
+		arguments.count = extract_variadic_args(fcinfo, first, false, &arguments.values,
+												&arguments.types, &arguments.nulls);
+	return arguments;
+}
 
 /* For a caller that has checked the rights, and will look for a refusal */
 EdbQuestion

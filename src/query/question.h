@@ -20,6 +20,7 @@ typedef struct EdbQuestion
 
 extern EdbQuestion edb_pose_question(const char *name, const char *predicate,
 									 const EdbArguments *arguments, const List *columns);
+extern EdbArguments edb_variadic_arguments(FunctionCallInfo fcinfo, int first);
 extern EdbQuestion edb_question_of(const EdbSummary *summary, EdbExpression predicate);
 extern uint64 edb_readable_columns(const EdbDomain *domain);
 extern EdbAssessment edb_assess_question(const EdbQuestion *question);

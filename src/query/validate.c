@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "funcapi.h"
+#include "port/pg_bitutils.h"
 #include "utils/builtins.h"
 
 #include "catalog/rights.h"
@@ -41,8 +42,9 @@ typedef struct Finding
 typedef struct Suspect
 {
 	int first;
-	int second;		/* the same as the first for buckets */
-	double excess;	/* the log q-errors of its questions, less what others would have */
+	int second; /* the same as the first for buckets */
+	double
+		excess; /* the log q-errors of its questions, beyond what would not stand out */
 	double q_error; /* their geometric mean */
 	bool stands_out;
 } Suspect;
@@ -117,32 +119,43 @@ report_accuracy(ReturnSetInfo *result, const EdbExam *exam)
 	report(result, (Finding){"share known to be exact", .value = exact / exam->count});
 }
 
+/* A question on many columns says little against any two of them. */
+static double
+blame(const EdbExamQuestion *question, int first, int second)
+{
+	uint64 columns = edb_attribute_bit(first) | edb_attribute_bit(second);
+	int doubted = edb_doubted_attribute(question->assessment.doubt);
+	int count = pg_popcount64(question->columns);
+
+	if (first == second || doubted >= 0)
+		return first == second && doubted == first;
+	return (question->columns & columns) == columns ? 2.0 / count : 0;
+}
+
 static Suspect
 examine_suspect(const EdbExam *exam, int first, int second)
 {
-	uint64 columns = edb_attribute_bit(first) | edb_attribute_bit(second);
 	double sums[2] = {0}; /* of the other questions, and of the suspect's */
-	int counts[2] = {0};
+	double weights[2] = {0};
 	double means[2];
 
 	for (const EdbExamQuestion *question = exam->questions;
 		 question < exam->questions + exam->count; question++)
 	{
-		int is_own =
-			(question->columns & columns) == columns &&
-			(question->assessment.doubt == EDB_DOUBT_WITHIN_BUCKETS) == (first == second);
+		double share = blame(question, first, second);
+		double weight =
+			share > 0 ? share : 2.0 / Max(pg_popcount64(question->columns), 2);
 
-		sums[is_own] += log(q_error(question));
-		counts[is_own]++;
+		sums[share > 0] += weight * log(q_error(question));
+		weights[share > 0] += weight;
 	}
 	for (int i = 0; i < 2; i++)
-		means[i] = sums[i] / Max(counts[i], 1);
-	return (Suspect){first, second, counts[1] * (means[1] - means[0]), exp(means[1]),
-					 counts[1] >= MIN_SUSPECT_QUESTIONS &&
-						 means[1] > SUSPECT_RATIO * means[0]};
+		means[i] = sums[i] / Max(weights[i], 1);
+	return (Suspect){
+		first, second, sums[1] - SUSPECT_RATIO * weights[1] * means[0], exp(means[1]),
+		weights[1] >= MIN_SUSPECT_QUESTIONS && means[1] > SUSPECT_RATIO * means[0]};
 }
 
-/* Its excess is 0 if no columns do worse than others. */
 static Suspect
 prime_suspect(const EdbExam *exam, int ncolumns)
 {
@@ -155,7 +168,7 @@ prime_suspect(const EdbExam *exam, int ncolumns)
 			Suspect suspect = examine_suspect(exam, first, second);
 
 			edb_check_interrupts();
-			if (suspect.excess > prime.excess)
+			if (suspect.stands_out && suspect.excess > prime.excess)
 				prime = suspect;
 		}
 	}
@@ -189,6 +202,8 @@ advice(const EdbSummary *summary, const EdbExam *exam, Suspect suspect)
 			(double) question->truth > question->assessment.bounds.at_most)
 			return "The source has changed since it was summarized. If these errors matter, run refresh_summary().";
 	}
+	if (exam->count == 0 && exam->rows > 0)
+		return "No predicate could be drawn: the values are too long, or the summary refuses to compare them.";
 	if (exam->count == 0 || percentile(exam, 0.95) < GOOD_Q_ERROR)
 		return "There is little to gain.";
 	if (!suspect.stands_out)
@@ -218,7 +233,7 @@ report_exam(ReturnSetInfo *result, const EdbSummary *summary, const EdbExam *exa
 			report(result, (Finding){"worst predicate", q_error(question), question,
 									 question->predicate});
 	}
-	if (suspect.excess > 0)
+	if (suspect.stands_out)
 		report(result, (Finding){"weakest columns", suspect.q_error,
 								 .detail = suspect_names(&summary->domain, suspect)});
 	report(result, (Finding){"advice", NAN, .detail = advice(summary, exam, suspect)});

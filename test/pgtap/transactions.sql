@@ -60,4 +60,11 @@ CALL run($$SELECT create_summary('s' || n, 'log') FROM generate_series(1, 70) n$
 SELECT is(sum(edb_estimate('s' || n % 70 + 1)), 140::float8, 'more summaries than a backend caches')
 FROM generate_series(1, 140) n;
 
+CREATE TABLE brief AS SELECT 1 AS n;
+SELECT edb_estimate(create_summary('gone', 'brief')) AS asked \gset
+SELECT drop_summary('gone') AS dropped \gset
+SELECT edb_estimate(create_summary('next', 'brief')) AS asked \gset
+SELECT is(array_agg(ident), '{next}', 'a dropped summary leaves memory when another is loaded')
+FROM pg_backend_memory_contexts WHERE ident IN ('gone', 'next');
+
 \ir include/end.sql

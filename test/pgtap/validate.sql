@@ -14,7 +14,7 @@ CREATE TABLE report AS SELECT * FROM edb_validate('t') WITH ORDINALITY;
 SELECT is(ARRAY(SELECT measure FROM report ORDER BY ordinality),
           ARRAY['queries', 'rows in the source', 'q-error, median', 'q-error, 95th percentile',
                 'q-error, 99th percentile', 'q-error, maximum', 'coverage of 95% intervals', 'share known to be exact']
-          || array_fill('worst predicate'::text, '{5}') || '{weakest columns,advice}', 'the measures, in order');
+          || array_fill('worst predicate'::text, '{5}') || '{advice}', 'the measures, in order');
 SELECT is(measured('t', 'queries'), 200::float8, '200 queries by default');
 SELECT is(array_agg(value ORDER BY ordinality), array_agg(value ORDER BY value), 'percentiles rise')
 FROM report WHERE measure LIKE 'q-error%';

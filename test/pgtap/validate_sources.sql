@@ -69,4 +69,16 @@ SELECT results_eq($$SELECT measure, value FROM edb_validate('empty')$$,
 INSERT INTO empty SELECT 1, 'new' FROM generate_series(1, 5);
 SELECT reports_truly('empty');
 
+-- The type's own equality is not on the search path of the scans.
+CREATE EXTENSION IF NOT EXISTS citext;
+CREATE TABLE nicknames AS SELECT md5((n * n % 2003)::text)::citext AS nickname FROM generate_series(1, 4000) n;
+CALL summarize('nicknames', '{nickname}', '4kB');
+SELECT is(value, 20::float8, 'common values of an extension''s type')
+FROM edb_validate('nicknames', 20) WHERE measure = 'queries';
+
+CREATE TABLE essays AS SELECT repeat(n::text, 2000) AS essay FROM generate_series(1, 3) n;
+CALL summarize('essays', '{essay}');
+SELECT matches(detail, '^No predicate could be drawn', 'values that are too long to ask for')
+FROM edb_validate('essays', 20) WHERE measure = 'advice';
+
 \ir include/end.sql
