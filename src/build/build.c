@@ -41,6 +41,8 @@
 
 #define MIN_BUDGET_FOR_ANY_NAME (32 * 1024)
 
+#define MAX_BYTES_TO_SCAN_AGAIN (256.0 * 1024 * 1024)
+
 /* For the size of a source that is not stored here */
 #define ASSUMED_ROW_BYTES 28
 #define ASSUMED_VALUE_BYTES 8
@@ -135,14 +137,31 @@ resolve_column(const Build *build, EdbColumnRecord *column)
 	return resolved;
 }
 
+/* Few tables need a sample by place, so one that is cheap to scan again goes without. */
+static const EdbSurvey *
+take_survey(Build *build, const EdbType *types, EdbSourceSize size)
+{
+	for (bool by_place = !size.is_stored || size.bytes > MAX_BYTES_TO_SCAN_AGAIN;;
+		 by_place = true)
+	{
+		EdbWriter specification = edb_survey_specification(
+			list_length(build->record->columns), types, by_place);
+		EdbSurvey *survey;
+
+		edb_progress_phase(EDB_PHASE_SURVEY, size.rows);
+		survey = scan(build, &specification, size.is_stored && by_place);
+		if (edb_finish_survey(survey))
+			return survey;
+	}
+}
+
 static void
 survey_source(Build *build)
 {
 	int ncolumns = list_length(build->record->columns);
 	EdbSourceSize size = edb_source_size(build->source);
 	EdbType types[EDB_MAX_ATTRIBUTES];
-	EdbWriter specification;
-	EdbSurvey *survey;
+	const EdbSurvey *survey;
 
 	build->surveyed = palloc(ncolumns * sizeof(EdbSurveyedColumn));
 	for (int c = 0; c < ncolumns; c++)
@@ -150,10 +169,7 @@ survey_source(Build *build)
 		build->surveyed[c] = resolve_column(build, list_nth(build->record->columns, c));
 		types[c] = build->surveyed[c].type;
 	}
-	specification = edb_survey_specification(ncolumns, types);
-	edb_progress_phase(EDB_PHASE_SURVEY, size.rows);
-	survey = scan(build, &specification, size.is_stored);
-	edb_finish_survey(survey);
+	survey = take_survey(build, types, size);
 	for (int c = 0; c < ncolumns; c++)
 	{
 		build->surveyed[c].survey = survey;

@@ -18,6 +18,12 @@
 #define BATCH_ROWS 8192
 #define MAX_CELLS (UINT32_C(1) << 28)
 
+/* A scope whose keys have no more bits is counted in a plain array, up to so many in all.
+ */
+#define MAX_DIRECT_BITS 19
+#define BATCHES_BEFORE_DIRECT 8
+#define MAX_DIRECT_COUNTERS (1 << 21)
+
 /* 256 registers put a range's distinct count within about 7%. */
 #define REGISTER_BITS 8
 #define NREGISTERS (1 << REGISTER_BITS)
@@ -45,6 +51,8 @@ struct EdbCounter
 {
 	EdbSchema schema;
 	EdbCounts counts;
+	uint32 **direct; /* for each scope, its rows by key since the last flush; or NULL */
+	uint64 nbatches;
 	uint32 max_cells;
 	bool overflowed;
 	ColumnCounter *columns;
@@ -114,6 +122,43 @@ init_column(ColumnCounter *column, EdbReader *specification, int nbuckets)
 	}
 }
 
+/* Arrays pay only after some batches, so a small table goes without. */
+static void
+create_direct_counters(EdbCounter *counter)
+{
+	Size left = MAX_DIRECT_COUNTERS;
+
+	for (int s = 0; s < counter->counts.nscopes; s++)
+	{
+		int bits = edb_scope_bits(&counter->schema, &counter->counts.scopes[s]);
+
+		if (bits <= MAX_DIRECT_BITS && (Size) 1 << bits <= left)
+		{
+			counter->direct[s] = edb_alloc0((Size) 1 << bits, sizeof(uint32));
+			left -= (Size) 1 << bits;
+		}
+	}
+}
+
+static void
+flush_direct_counters(EdbCounter *counter)
+{
+	for (int s = 0; s < counter->counts.nscopes; s++)
+	{
+		uint32 *rows = counter->direct[s];
+		uint32 nkeys = rows ? UINT32_C(1) << edb_scope_bits(&counter->schema,
+															&counter->counts.scopes[s])
+							: 0;
+
+		for (uint32 key = 0; key < nkeys; key++)
+		{
+			if (rows[key] > 0)
+				edb_tally_add(counter->counts.tallies[s], key, rows[key]);
+			rows[key] = 0;
+		}
+	}
+}
+
 static void *
 create_counter(EdbReader *specification, int ncolumns, const EdbNeeds *needs)
 {
@@ -123,6 +168,7 @@ create_counter(EdbReader *specification, int ncolumns, const EdbNeeds *needs)
 	if (counter->schema.nattributes != ncolumns)
 		edb_fail_corrupt("the columns do not match the attributes");
 	counter->counts = edb_counts_read_scopes(specification, &counter->schema);
+	counter->direct = palloc0(counter->counts.nscopes * sizeof(uint32 *));
 	counter->max_cells = (uint32) edb_get_at_most(specification, MAX_CELLS);
 	counter->quiz = edb_quiz_read_questions(specification, &counter->schema);
 	counter->columns = palloc0(ncolumns * sizeof(ColumnCounter));
@@ -141,6 +187,7 @@ count_scope(EdbCounter *counter, int scope)
 {
 	EdbLayout layout = edb_layout(&counter->schema, &counter->counts.scopes[scope]);
 	EdbTally *tally = counter->counts.tallies[scope];
+	uint32 *direct = counter->direct[scope];
 	uint64 *keys = counter->keys;
 	int nrows = counter->nbatched;
 
@@ -156,7 +203,9 @@ count_scope(EdbCounter *counter, int scope)
 		for (int row = 0; row < nrows; row++)
 			keys[row] |= (uint64) group_of[buckets[row]] << field.shift;
 	}
-	for (int row = 0; row < nrows; row++)
+	for (int row = 0; row < nrows && direct != NULL; row++)
+		direct[keys[row]]++;
+	for (int row = 0; row < nrows && direct == NULL; row++)
 		edb_tally_add(tally, keys[row], 1);
 }
 
@@ -180,6 +229,10 @@ count_batch(EdbCounter *counter)
 		counter->overflowed = ncells > counter->max_cells;
 	}
 	counter->nbatched = 0;
+	if (++counter->nbatches == BATCHES_BEFORE_DIRECT)
+		create_direct_counters(counter);
+	if (counter->nbatches % (PG_INT32_MAX / BATCH_ROWS) == 0)
+		flush_direct_counters(counter);
 }
 
 static inline void
@@ -237,6 +290,7 @@ write_counter(void *state, EdbWriter *writer)
 	EdbCounter *counter = state;
 
 	count_batch(counter);
+	flush_direct_counters(counter);
 	edb_put_bits(writer, counter->overflowed, 1);
 	if (counter->overflowed)
 		return;

@@ -23,6 +23,8 @@
 /* and it has missed no row that makes up this share of the table. */
 #define MAX_MISSED_SHARE 0.02
 
+#define LOOKAHEAD 16
+
 /* The rows whose priority is at most the limit; priorities are never 0. */
 typedef struct Store
 {
@@ -40,18 +42,20 @@ struct EdbSampler
 	Store by_place;
 };
 
+/* Without "by_place" there is no second sample, which takes as long as the first. */
 EdbSampler *
-edb_sampler_create(int nwords, uint32 capacity)
+edb_sampler_create(int nwords, uint32 capacity, bool by_place)
 {
 	EdbSampler *sampler = palloc(sizeof(EdbSampler));
 	Size size = ((Size) capacity + 1) * nwords;
 
-	*sampler = (EdbSampler){
-		.nwords = nwords,
-		.capacity = capacity,
-		.by_value = {PG_UINT64_MAX, 0, edb_alloc(size, sizeof(uint64)),
-					 edb_tally_create(0)},
-		.by_place = {PG_UINT64_MAX, 0, edb_alloc(size, sizeof(uint64)), NULL}};
+	*sampler =
+		(EdbSampler){.nwords = nwords,
+					 .capacity = capacity,
+					 .by_value = {PG_UINT64_MAX, 0, edb_alloc(size, sizeof(uint64)),
+								  edb_tally_create(0)},
+					 .by_place = {by_place ? PG_UINT64_MAX : 0, 0,
+								  edb_alloc(by_place ? size : 0, sizeof(uint64)), NULL}};
 	return sampler;
 }
 
@@ -70,6 +74,9 @@ lower_limit(const EdbSampler *sampler, Store *store, uint64 limit)
 	{
 		const uint64 *row = store->rows + i * sampler->nwords;
 
+		if (store->copies != NULL && i + LOOKAHEAD < count)
+			edb_tally_prefetch(store->copies,
+							   row[LOOKAHEAD * sampler->nwords + EDB_PRIORITY_WORD]);
 		if (row[EDB_PRIORITY_WORD] > limit)
 			continue;
 		if (store->copies != NULL)
@@ -99,12 +106,10 @@ hash_values(const EdbSampler *sampler, const uint64 *row)
 {
 	uint64 hash = 0;
 
+	/* A sum lets the words be mixed side by side. */
 	for (Size word = EDB_PRIORITY_WORD + 1; word < sampler->nwords; word++)
-	{
-		hash = (hash ^ row[word]) * UINT64CONST(0x9E3779B97F4A7C15);
-		hash ^= hash >> 32;
-	}
-	return edb_mix(hash + 1);
+		hash += edb_mix(row[word] + word * UINT64CONST(0x9E3779B97F4A7C15));
+	return hash;
 }
 
 /* The salt tells equal rows apart. */
@@ -114,7 +119,8 @@ edb_sampler_add(EdbSampler *sampler, uint64 *row, uint64 salt)
 	uint64 hash = hash_values(sampler, row);
 
 	offer(sampler, &sampler->by_value, row, hash, 1);
-	offer(sampler, &sampler->by_place, row, edb_mix(hash + salt), 1);
+	if (sampler->by_place.limit > 0)
+		offer(sampler, &sampler->by_place, row, edb_mix(hash + salt), 1);
 }
 
 /* A priority by value need not be sent. */
@@ -225,7 +231,9 @@ take_copies(const EdbSampler *sampler, double chance, uint64 *taken)
 	return count;
 }
 
-/* Returns about as many rows as fit, with priorities that are uniform over all 64 bits.
+/*
+ * Returns about as many rows as fit, with priorities that are uniform over all 64 bits;
+ * or NULL if it takes the second sample, and there is none.
  */
 uint64 *
 edb_sampler_finish(EdbSampler *sampler, double table_rows, uint32 *count)
@@ -243,6 +251,8 @@ edb_sampler_finish(EdbSampler *sampler, double table_rows, uint32 *count)
 		take_copies(sampler, chance, rows);
 		return rows;
 	}
+	if (sampler->by_place.limit == 0)
+		return NULL;
 	*count = sampler->by_place.count;
 	for (Size i = 0; i < *count; i++)
 		rows[i * sampler->nwords + EDB_PRIORITY_WORD] =

@@ -12,7 +12,7 @@
 
 typedef struct EdbSampler EdbSampler;
 
-extern EdbSampler *edb_sampler_create(int nwords, uint32 capacity);
+extern EdbSampler *edb_sampler_create(int nwords, uint32 capacity, bool by_place);
 extern void edb_sampler_add(EdbSampler *sampler, uint64 *row, uint64 salt);
 extern void edb_sampler_write(EdbWriter *writer, const EdbSampler *sampler);
 extern void edb_sampler_merge(EdbSampler *sampler, EdbReader *reader);

@@ -13,14 +13,17 @@
 #define NULLS_WORD (EDB_PRIORITY_WORD + 1)
 
 EdbWriter
-edb_survey_specification(int ncolumns, const EdbType *types)
+edb_survey_specification(int ncolumns, const EdbType *types, bool by_place)
 {
 	EdbNeeds needs[EDB_MAX_ATTRIBUTES];
+	EdbWriter specification;
 
 	for (int c = 0; c < ncolumns; c++)
 		needs[c] = (EdbNeeds){types[c].id, types[c].scale,
 							  edb_needs_fingerprints(types[c].scale)};
-	return edb_begin_specification(EDB_COLLECT_SURVEY, ncolumns, needs);
+	specification = edb_begin_specification(EDB_COLLECT_SURVEY, ncolumns, needs);
+	edb_put_bits(&specification, by_place, 1);
+	return specification;
 }
 
 static void *
@@ -47,7 +50,8 @@ create_survey(EdbReader *specification, int ncolumns, const EdbNeeds *needs)
 		}
 	}
 	survey->sampler = edb_sampler_create(
-		survey->nwords, Min(MAX_SAMPLED_ROWS, MAX_SAMPLED_VALUES / ncolumns));
+		survey->nwords, Min(MAX_SAMPLED_ROWS, MAX_SAMPLED_VALUES / ncolumns),
+		edb_get_bits(specification, 1));
 	return survey;
 }
 
@@ -124,11 +128,12 @@ merge_survey(void *state, EdbReader *reader)
 const EdbCollectorMethods edb_survey_methods = {create_survey, survey_row, write_survey,
 												merge_survey};
 
-/* Once all rows and partial surveys have been added */
-void
+/* Once all is added.  Returns false if the survey must be made again, by place. */
+bool
 edb_finish_survey(EdbSurvey *survey)
 {
 	survey->sample = edb_sampler_finish(survey->sampler, survey->rows, &survey->nsampled);
+	return survey->sample != NULL;
 }
 
 static const uint64 *

@@ -35,8 +35,9 @@ typedef struct EdbSurvey
 
 extern const EdbCollectorMethods edb_survey_methods;
 
-extern EdbWriter edb_survey_specification(int ncolumns, const EdbType *types);
-extern void edb_finish_survey(EdbSurvey *survey);
+extern EdbWriter edb_survey_specification(int ncolumns, const EdbType *types,
+										  bool by_place);
+extern bool edb_finish_survey(EdbSurvey *survey);
 extern uint64 edb_sampled_priority(const EdbSurvey *survey, uint32 row);
 extern bool edb_sampled_key(const EdbSurvey *survey, uint32 row, int column,
 							bool fingerprint, uint64 *key);

@@ -115,26 +115,95 @@ edb_tally_project(const EdbSchema *schema, const EdbTally *tally, const EdbScope
 	return result;
 }
 
-/* For passing between processes; this is not the stored form. */
+/* The bytes that the largest of some numbers takes; "all" has the bits of each. */
+static int
+width_of(uint64_t all)
+{
+	return EDB_MAX((edb_bit_length(all) + 7) / 8, 1);
+}
+
+static inline uint8_t *
+put_narrow(uint8_t *bytes, uint64_t value, int width)
+{
+	for (int i = 0; i < width; i++)
+		*bytes++ = (uint8_t) (value >> 8 * i);
+	return bytes;
+}
+
+static inline uint64_t
+get_narrow(const uint8_t *bytes, int width)
+{
+	uint64_t value = 0;
+
+	for (int i = 0; i < width; i++)
+		value |= (uint64_t) bytes[i] << 8 * i;
+	return value;
+}
+
+/*
+ * For passing between processes, which copies it many times; this is not the
+ * stored form.  Rows that are not small whole numbers go as doubles.
+ */
 void
 edb_tally_write(EdbWriter *writer, const EdbTally *tally)
 {
+	uint64_t all_keys = 0;
+	uint64_t all_rows = 0;
+	int key_width;
+	int rows_width;
+	uint8_t *bytes;
+	uint8_t *next;
+
+	for (uint32_t cell = 0; cell < tally->ncells; cell++)
+	{
+		double rows = tally->rows[cell];
+
+		all_keys |= tally->keys[cell];
+		all_rows |= rows >= 0 && rows <= UINT32_MAX && rows == (uint32_t) rows
+						? (uint32_t) rows
+						: UINT64_MAX;
+	}
+	key_width = width_of(all_keys);
+	rows_width = width_of(all_rows);
+	next = bytes = edb_alloc(tally->ncells, key_width + rows_width);
+	for (uint32_t cell = 0; cell < tally->ncells; cell++)
+	{
+		uint64_t rows;
+
+		if (rows_width == sizeof(double))
+			memcpy(&rows, &tally->rows[cell], sizeof(double));
+		else
+			rows = (uint64_t) tally->rows[cell];
+		next =
+			put_narrow(put_narrow(next, tally->keys[cell], key_width), rows, rows_width);
+	}
 	edb_put_number(writer, tally->ncells);
-	edb_put_bytes(writer, tally->keys, tally->ncells * sizeof(uint64_t));
-	edb_put_bytes(writer, tally->rows, tally->ncells * sizeof(double));
+	edb_put_bits(writer, key_width - 1, 3);
+	edb_put_bits(writer, rows_width - 1, 3);
+	edb_put_bytes(writer, bytes, next - bytes);
+	edb_free(bytes);
 }
 
 /* Adds what edb_tally_write wrote. */
 void
 edb_tally_merge(EdbTally *tally, EdbReader *reader)
 {
-	size_t ncells = edb_get_at_most(reader, UINT32_MAX);
-	uint64_t *keys = edb_get_array(reader, ncells, sizeof(uint64_t));
-	double *rows = edb_get_array(reader, ncells, sizeof(double));
+	size_t ncells =
+		edb_get_at_most(reader, EDB_MIN(edb_bits_left(reader) / 16, INT32_MAX));
+	int key_width = 1 + (int) edb_get_bits(reader, 3);
+	int rows_width = 1 + (int) edb_get_bits(reader, 3);
+	const uint8_t *bytes = edb_get_bytes(reader, ncells * (key_width + rows_width));
 
 	edb_check_interrupts();
-	for (size_t cell = 0; cell < ncells; cell++)
-		edb_tally_add(tally, keys[cell], rows[cell]);
-	edb_free(keys);
-	edb_free(rows);
+	if (ncells > capacity(tally))
+		resize(tally, edb_bit_length(ncells) + 1);
+	for (size_t cell = 0; cell < ncells; cell++, bytes += key_width + rows_width)
+	{
+		uint64_t bits = get_narrow(bytes + key_width, rows_width);
+		double rows = (double) bits;
+
+		if (rows_width == sizeof(double))
+			memcpy(&rows, &bits, sizeof(double));
+		edb_tally_add(tally, get_narrow(bytes, key_width), rows);
+	}
 }

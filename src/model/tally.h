@@ -29,12 +29,24 @@ extern EdbTally *edb_tally_project(const EdbSchema *schema, const EdbTally *tall
 extern void edb_tally_write(EdbWriter *writer, const EdbTally *tally);
 extern void edb_tally_merge(EdbTally *tally, EdbReader *reader);
 
+static inline uint32_t
+edb_tally_home(const EdbTally *tally, uint64_t key)
+{
+	return (uint32_t) ((key * UINT64_C(0x9E3779B97F4A7C15)) >> (64 - tally->slot_bits));
+}
+
+static inline void
+edb_tally_prefetch(const EdbTally *tally, uint64_t key)
+{
+	__builtin_prefetch(&tally->slots[edb_tally_home(tally, key)]);
+}
+
 /* The slot that holds the key, or the empty one where it would go */
 static inline uint32_t *
 edb_tally_slot(const EdbTally *tally, uint64_t key)
 {
 	uint32_t mask = (UINT32_C(1) << tally->slot_bits) - 1;
-	uint32_t slot = (key * UINT64_C(0x9E3779B97F4A7C15)) >> (64 - tally->slot_bits);
+	uint32_t slot = edb_tally_home(tally, key);
 
 	while (tally->slots[slot] != EDB_NO_CELL && tally->keys[tally->slots[slot]] != key)
 		slot = (slot + 1) & mask;

@@ -35,4 +35,12 @@ SELECT is(image_of(format('TABLE %s ORDER BY %s', source, keys), scanners), firs
 FROM unnest('{distinct_rows,repeated_rows}'::text[]) source, image_of('TABLE ' || source, 0) first,
      (VALUES ('f DESC', 0), ('random()', 2)) orders (keys, scanners);
 
+-- Too many distinct rows for the sample, and half the table is copies of 20: only those tie a to b.
+CREATE TABLE lopsided AS
+SELECT n % 20 AS a, n % 20 AS b, 0::float8 AS f FROM generate_series(1, 160000) n
+UNION ALL SELECT below(20), below(20), random() FROM generate_series(1, 160000);
+CALL summarize('lopsided', '{a,b,f}', '4kB');
+SELECT is(edb_estimate('lopsided', 'a = 3 AND b = 3'), count(*)::float8, 'copies weigh in the sample as in the table')
+FROM lopsided WHERE a = 3 AND b = 3;
+
 \ir include/end.sql
