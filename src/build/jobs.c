@@ -27,7 +27,7 @@ search_task(EdbReader *input, int strategy)
 	EdbProposal proposal = edb_search(&schema, &sample, edb_get_double(input), strategy);
 	EdbWriter output = {0};
 
-	edb_put_double(&output, proposal.doubt);
+	edb_put_double(&output, proposal.error);
 	edb_tree_write(&output, &schema, &proposal.tree);
 	return output;
 }
@@ -37,7 +37,7 @@ edb_choose_statistics(const EdbSchema *schema, const EdbSample *sample, double b
 					  int *nworkers)
 {
 	EdbReader outputs[EDB_SEARCH_STRATEGIES];
-	double doubts[EDB_SEARCH_STRATEGIES];
+	double errors[EDB_SEARCH_STRATEGIES];
 	EdbWriter input = {0};
 	int best = 0;
 
@@ -49,8 +49,8 @@ edb_choose_statistics(const EdbSchema *schema, const EdbSample *sample, double b
 	pfree(input.bytes);
 	for (int s = 0; s < EDB_SEARCH_STRATEGIES; s++)
 	{
-		doubts[s] = edb_get_double(&outputs[s]);
-		if (doubts[s] < doubts[best])
+		errors[s] = edb_get_double(&outputs[s]);
+		if (errors[s] < errors[best])
 			best = s;
 	}
 	return edb_tree_read(&outputs[best], schema);

@@ -163,9 +163,26 @@ init_axis(Axis *axis, int attribute, int nbuckets, const EdbQuizRange *ranges,
 }
 
 EdbQuiz *
+edb_quiz_create(const EdbSchema *schema, int nquestions, const EdbQuizRange *ranges,
+				int nranges)
+{
+	EdbQuiz *quiz = edb_alloc(1, sizeof(EdbQuiz));
+
+	*quiz = (EdbQuiz){.nattributes = schema->nattributes,
+					  .axes = edb_alloc0(schema->nattributes, sizeof(Axis)),
+					  .nquestions = nquestions,
+					  .counts = edb_alloc0(nquestions, sizeof(double)),
+					  .passing = edb_alloc(nquestions, sizeof(Bitmap)),
+					  .beyond = edb_alloc(2 * (size_t) nranges + 1, sizeof(Bitmap))};
+	for (int a = 0; a < schema->nattributes; a++)
+		init_axis(&quiz->axes[a], a, schema->attributes[a].nbuckets, ranges, nranges);
+	return quiz;
+}
+
+EdbQuiz *
 edb_quiz_read_questions(EdbReader *reader, const EdbSchema *schema)
 {
-	EdbQuiz *quiz = edb_alloc0(1, sizeof(EdbQuiz));
+	EdbQuiz *quiz;
 	int nquestions = (int) edb_get_at_most(reader, EDB_MAX_QUESTIONS);
 	int nranges = (int) edb_get_at_most(reader, nquestions > 0 ? MAX_RANGES : 0);
 	EdbQuizRange *ranges = edb_alloc(nranges, sizeof(EdbQuizRange));
@@ -177,14 +194,7 @@ edb_quiz_read_questions(EdbReader *reader, const EdbSchema *schema)
 		range->first = read_place(reader, &schema->attributes[range->attribute]);
 		range->last = read_place(reader, &schema->attributes[range->attribute]);
 	}
-	*quiz = (EdbQuiz){.nattributes = schema->nattributes,
-					  .axes = edb_alloc0(schema->nattributes, sizeof(Axis)),
-					  .nquestions = nquestions,
-					  .counts = edb_alloc0(nquestions, sizeof(double)),
-					  .passing = edb_alloc(nquestions, sizeof(Bitmap)),
-					  .beyond = edb_alloc(2 * (size_t) nranges + 1, sizeof(Bitmap))};
-	for (int a = 0; a < schema->nattributes; a++)
-		init_axis(&quiz->axes[a], a, schema->attributes[a].nbuckets, ranges, nranges);
+	quiz = edb_quiz_create(schema, nquestions, ranges, nranges);
 	edb_free(ranges);
 	return quiz;
 }

@@ -27,6 +27,8 @@ typedef struct EdbQuizRange
 
 typedef struct EdbQuiz EdbQuiz;
 
+extern EdbQuiz *edb_quiz_create(const EdbSchema *schema, int nquestions,
+								const EdbQuizRange *ranges, int nranges);
 extern void edb_quiz_write_questions(EdbWriter *writer, int nquestions,
 									 const EdbQuizRange *ranges, int nranges);
 extern EdbQuiz *edb_quiz_read_questions(EdbReader *reader, const EdbSchema *schema);

@@ -12,6 +12,7 @@
 #include <math.h>
 
 #include "model/contrast.h"
+#include "model/referee.h"
 #include "model/steps.h"
 
 /* Sizes, as multiples of the budget: those to aim between, and the most to accept */
@@ -19,6 +20,12 @@
 #define AIMED_FILL 1.1
 #define MAX_FILL 1.25
 #define MAX_TRIMMABLE_FILL 1.5
+
+/* A tree that must be trimmed is taken to err more, by this power of its size. */
+#define TRIMMING_EXPONENT 0.4
+
+/* A sample with less of the table judges too roughly to be worth a second tree. */
+#define TELLING_SHARE 0.1
 
 /* Prices are in bits of doubt for the whole budget. */
 #define FIRST_PRICE 0.5
@@ -47,6 +54,7 @@ typedef struct Search
 	const EdbSchema *schema;
 	EdbProfiler *profiler;
 	EdbContrasts *contrasts;
+
 	double budget;
 	double surcharge;
 	int nsteps;
@@ -64,7 +72,6 @@ typedef struct Outcome
 {
 	EdbTree tree;
 	double price;
-	double doubt;
 	double fill;
 	double *step_fills;
 } Outcome;
@@ -238,26 +245,24 @@ grow_tree(const Search *search, double price, const Outcome *under)
 					 step->grouping);
 		spare -= chosen.fill - due;
 		outcome.step_fills[s] = chosen.fill;
-		outcome.doubt += chosen.doubt;
 		outcome.fill += chosen.fill;
 		edb_note_progress(1.0 / (MAX_PRICES * search->nsteps));
 	}
 	return outcome;
 }
 
-/* Trimming is a worse way to save bytes than searching at a higher price. */
-static void
-consider(EdbProposal *best, const Outcome *outcome)
+static double
+misfit(const Outcome *outcome)
 {
-	double excess = EDB_MAX(outcome->fill - 1, 0);
-	double doubt = outcome->doubt + outcome->price * excess * outcome->fill;
-
-	if (outcome->fill <= MAX_TRIMMABLE_FILL && doubt < best->doubt)
-		*best = (EdbProposal){outcome->tree, doubt};
+	return outcome->fill > 0 && outcome->fill <= MAX_TRIMMABLE_FILL
+			   ? fabs(log(outcome->fill / AIMED_FILL))
+			   : INFINITY;
 }
 
+/* Keeps the two outcomes nearest to the size aimed at; one that is missing has a fill of
+ * 0. */
 static void
-try_prices(const Search *search, EdbProposal *best)
+try_prices(const Search *search, Outcome *nearest)
 {
 	Outcome under = {0}; /* at the lowest price that has left bytes over */
 	double too_low = 0;
@@ -270,9 +275,15 @@ try_prices(const Search *search, EdbProposal *best)
 		Outcome outcome =
 			settle ? grow_tree(search, too_low, &under) : grow_tree(search, price, NULL);
 
-		consider(best, &outcome);
+		if (misfit(&outcome) < misfit(&nearest[0]))
+		{
+			nearest[1] = nearest[0];
+			nearest[0] = outcome;
+		}
+		else if (misfit(&outcome) < misfit(&nearest[1]))
+			nearest[1] = outcome;
 		if (settle || (outcome.fill >= MIN_FILL && outcome.fill <= MAX_FILL))
-			return;
+			break;
 		if (outcome.fill > MAX_FILL)
 			too_low = price;
 		else
@@ -314,7 +325,7 @@ count_sample(void *profiler, const EdbScope *scope)
 /*
  * The order of the attributes matters much, and no one rule finds the best, so
  * the strategies differ in that too.  If nothing fits, the proposal is the 1D
- * statistics alone, with infinite doubt.
+ * statistics alone, with an infinite error.
  */
 EdbProposal
 edb_search(const EdbSchema *schema, const EdbSample *sample, double budget, int strategy)
@@ -323,6 +334,8 @@ edb_search(const EdbSchema *schema, const EdbSample *sample, double budget, int 
 		.schema = schema, .budget = budget, .surcharge = surcharges[strategy]};
 	EdbProposal best = {edb_independent_tree(schema), INFINITY};
 	EdbTree complete = edb_tree_create(schema);
+	Outcome nearest[2] = {0};
+	int nfinalists = sample->nrows >= TELLING_SHARE * sample->table_rows ? 2 : 1;
 
 	if (sample->nrows == 0)
 		return best;
@@ -332,6 +345,15 @@ edb_search(const EdbSchema *schema, const EdbSample *sample, double budget, int 
 								   strategy > 0, &search.nsteps);
 	if (try_complete_tree(&search, &complete))
 		return (EdbProposal){complete, 0};
-	try_prices(&search, &best);
+	try_prices(&search, nearest);
+	for (int i = 0; i < nfinalists && nearest[i].fill > 0; i++)
+	{
+		double error =
+			edb_sample_error(schema, sample, search.profiler, &nearest[i].tree) *
+			pow(EDB_MAX(nearest[i].fill, 1), TRIMMING_EXPONENT);
+
+		if (error < best.error)
+			best = (EdbProposal){nearest[i].tree, error};
+	}
 	return best;
 }

@@ -13,7 +13,7 @@
 typedef struct EdbProposal
 {
 	EdbTree tree;
-	double doubt; /* expected once it is cut to the budget; less is better */
+	double error; /* expected once it is cut to the budget; see referee.c */
 } EdbProposal;
 
 extern EdbProposal edb_search(const EdbSchema *schema, const EdbSample *sample,

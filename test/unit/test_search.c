@@ -41,7 +41,7 @@ proposals_are_valid(void)
 	sample.table_rows *= one_in(2) ? 1 : random_between(2, 10000);
 	proposal = edb_search(&schema, &sample, random_budget(), strategy);
 	check_tree_is_valid(&schema, &proposal.tree);
-	CHECK(proposal.doubt >= 0);
+	CHECK(proposal.error >= 0);
 	CHECK(host_progress() >= 0 && host_progress() <= 1 + 1e-9);
 }
 
