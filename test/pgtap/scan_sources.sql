@@ -80,4 +80,10 @@ CALL summarize('derived', ARRAY['lower(item)', 'quantity * price'], '1MB', sourc
 SELECT estimates_exactly('SELECT lower(item), count(*) FROM unsummarized WHERE quantity * price > 2 GROUP BY 1');
 SELECT falls_back('"item"', 'SELECT item, count(*) FROM unsummarized GROUP BY 1');
 
+CREATE EXTENSION file_fdw;
+CREATE SERVER programs FOREIGN DATA WRAPPER file_fdw;
+CREATE FOREIGN TABLE outside (n integer) SERVER programs OPTIONS (program 'seq 1 9');
+CALL summarize('outside');
+SELECT estimates_exactly('SELECT n % 2, count(*), sum(n) FROM outside GROUP BY 1');
+
 \ir include/end.sql
