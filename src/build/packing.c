@@ -73,7 +73,7 @@ edb_packed_word(const EdbPackedWords *packed, uint32 number)
 	uint32 code = packed->codes ? 0 : number;
 	uint64 word;
 
-	for (int i = 0; i < packed->code_bytes; i++)
+	for (int i = 0; packed->codes != NULL && i < packed->code_bytes; i++)
 		code |= (uint32) packed->codes[i * packed->count + number] << (8 * i);
 	if (code >= packed->ndistinct)
 		edb_fail_corrupt("a code stands for no word");

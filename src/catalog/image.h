@@ -33,7 +33,7 @@ extern void edb_write_calibration(EdbWriter *image, const EdbCalibration *calibr
 extern Datum edb_finish_image(EdbWriter *image, EdbModelKind kind, EdbImage model);
 extern void edb_check_image(EdbImage image);
 extern EdbStoredModel edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns);
-extern EdbPolynomial *edb_read_model(EdbModelKind kind, EdbImage model,
+extern EdbPolynomial *edb_read_model(EdbModelKind kind, EdbImage stored,
 									 const EdbSetModel **sets);
 extern void edb_check_model(const EdbPolynomial *polynomial, const EdbColumn *columns,
 							int ncolumns);

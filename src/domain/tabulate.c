@@ -15,6 +15,8 @@
 /* An expression that takes more steps to cross a range follows the column too closely. */
 #define MAX_STEPS_IN_RANGE 8
 
+#define FIRST_CAPACITY 16
+
 /* Until the values are sorted, a label is the number of a value's image. */
 #define NULL_LABEL (EDB_NO_LABEL - 1)
 
@@ -67,7 +69,7 @@ label_for(Tabulator *tabulator, Datum value, bool is_null)
 	{
 		if (count == tabulator->value_capacity)
 		{
-			tabulator->value_capacity = 2 * count + 16;
+			tabulator->value_capacity *= 2;
 			tabulator->values =
 				edb_realloc(tabulator->values, tabulator->value_capacity, sizeof(Datum));
 		}
@@ -284,7 +286,9 @@ edb_tabulate(const EdbColumn *column, Node *tree, const EdbSpans *positions)
 						   .type = edb_type(exprType(tree), exprCollation(tree)),
 						   .probe = edb_probe(edb_create_probe_context(), tree),
 						   .table = palloc0(sizeof(EdbTabulation)),
-						   .images = edb_tally_create(0)};
+						   .images = edb_tally_create(0),
+						   .values = palloc(FIRST_CAPACITY * sizeof(Datum)),
+						   .value_capacity = FIRST_CAPACITY};
 
 	tabulator.table->labels = edb_blank_labels(column);
 	if (column->kind == EDB_BY_RANGE)
@@ -299,6 +303,6 @@ edb_tabulate(const EdbColumn *column, Node *tree, const EdbSpans *positions)
 		return NULL;
 	sort_labels(&tabulator);
 	edb_tally_free(tabulator.images);
-	edb_free(tabulator.values);
+	pfree(tabulator.values);
 	return tabulator.table;
 }

@@ -32,13 +32,13 @@ static int nwriting = 0;
 	do                                                                                   \
 	{                                                                                    \
 		if (!(writes))                                                                   \
-			call;                                                                        \
+			(void) (call);                                                               \
 		else                                                                             \
 		{                                                                                \
 			nwriting++;                                                                  \
 			PG_TRY();                                                                    \
 			{                                                                            \
-				call;                                                                    \
+				(void) (call);                                                           \
 			}                                                                            \
 			PG_FINALLY();                                                                \
 			{                                                                            \
