@@ -1,7 +1,6 @@
 /*
  * counter.c
- *	  The second scan: the exact rows of every cell and question, and what is in each
- *range.
+ *	  The second scan: the rows of every cell and question, and what each range holds.
  *
  * Rows are turned into buckets as they come, and counted a batch at a time,
  * one clique after another, so that each clique's table stays in cache.

@@ -27,13 +27,20 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
-#include "utils/resowner.h"
 #include "utils/syscache.h"
 
+#include "attempt.h"
 #include "catalog/record.h"
 #include "catalog/uses.h"
 #include "domain/source.h"
 #include "settings.h"
+
+typedef struct Reparsing
+{
+	EdbRecord *record;
+	const char *old_name; /* NULL unless a column was renamed */
+	const char *new_name;
+} Reparsing;
 
 PG_FUNCTION_INFO_V1(edb_follow_drop);
 PG_FUNCTION_INFO_V1(edb_follow_alter);
@@ -80,8 +87,11 @@ reads(const EdbColumnRecord *column, const char *name)
 
 /* Parses the expressions, and rewrites them if a column has been renamed. */
 static void
-reparse(EdbRecord *record, const char *old_name, const char *new_name)
+reparse(void *argument)
 {
+	EdbRecord *record = ((Reparsing *) argument)->record;
+	const char *old_name = ((Reparsing *) argument)->old_name;
+	const char *new_name = ((Reparsing *) argument)->new_name;
 	Relation source = table_open(record->source, NoLock);
 	EdbIdentity caller = edb_become_owner(source->rd_rel->relowner);
 	bool changed = false;
@@ -113,34 +123,7 @@ reparse(EdbRecord *record, const char *old_name, const char *new_name)
 static ErrorData *
 try_reparse(EdbRecord *record, const char *old_name, const char *new_name)
 {
-	MemoryContext context = CurrentMemoryContext;
-	ResourceOwner owner = CurrentResourceOwner;
-	ErrorData *volatile fault = NULL;
-
-	BeginInternalSubTransaction(NULL);
-	MemoryContextSwitchTo(context);
-	PG_TRY();
-	{
-		reparse(record, old_name, new_name);
-		ReleaseCurrentSubTransaction();
-	}
-	PG_CATCH();
-	{
-		ErrorData *error;
-
-		MemoryContextSwitchTo(context);
-		error = CopyErrorData();
-		if (ERRCODE_TO_CATEGORY(error->sqlerrcode) == ERRCODE_OPERATOR_INTERVENTION ||
-			ERRCODE_TO_CATEGORY(error->sqlerrcode) == ERRCODE_TRANSACTION_ROLLBACK)
-			PG_RE_THROW();
-		fault = error;
-		FlushErrorState();
-		RollbackAndReleaseCurrentSubTransaction();
-	}
-	PG_END_TRY();
-	MemoryContextSwitchTo(context);
-	CurrentResourceOwner = owner;
-	return fault;
+	return edb_attempt(reparse, &(Reparsing){record, old_name, new_name});
 }
 
 /* The command holds no lock on this summary's source, so a refresh may be under way. */

@@ -33,6 +33,19 @@ decimals_of(Datum number)
 	return DatumGetInt32(DirectFunctionCall1(numeric_scale, number));
 }
 
+void
+edb_refuse_measure(EdbInquiry *inquiry, const EdbMeasure *measure, const char *detail,
+				   const char *hint)
+{
+	const char *spelling = edb_spelling(inquiry->domain, measure->operand.original);
+
+	edb_refuse(inquiry,
+			   (EdbRefusal){.message = psprintf("summary \"%s\" cannot add up \"%s\"",
+												inquiry->domain->summary, spelling),
+							.detail = detail,
+							.hint = hint});
+}
+
 static void
 check_answerable(EdbInquiry *inquiry, const EdbMeasure *measure)
 {
@@ -51,13 +64,8 @@ check_answerable(EdbInquiry *inquiry, const EdbMeasure *measure)
 			"Its column is kept in buckets, so it must be an order-preserving function of "
 			"that, or a calendar function no finer than the buckets.";
 	}
-	edb_refuse(
-		inquiry,
-		(EdbRefusal){.message = psprintf(
-						 "summary \"%s\" cannot add up \"%s\"", inquiry->domain->summary,
-						 edb_spelling(inquiry->domain, measure->operand.original)),
-					 .detail = detail,
-					 .hint = "Summarize the expression as a column of its own."});
+	edb_refuse_measure(inquiry, measure, detail,
+					   "Summarize the expression as a column of its own.");
 }
 
 /* A fraction from inside a range has digits that no row has. */

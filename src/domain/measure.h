@@ -31,6 +31,8 @@ extern bool edb_measure_bucket(const EdbMeasure *measure, int bucket,
 							   const EdbSpans *kept, double *average);
 extern EdbWeighed edb_weigh_cases(EdbInquiry *inquiry, const EdbMeasure *measure,
 								  const EdbCases *cases);
+extern void edb_refuse_measure(EdbInquiry *inquiry, const EdbMeasure *measure,
+							   const char *detail, const char *hint);
 extern int edb_measure_decimals(const EdbMeasure *measure);
 extern void edb_end_measure(EdbMeasure *measure);
 

@@ -76,13 +76,8 @@ edb_begin_totals(EdbInquiry *inquiry, Node *where, const List *keys, bool is_tri
 static void
 refuse_infinite(EdbInquiry *inquiry, const EdbMeasure *measure)
 {
-	edb_refuse(
-		inquiry,
-		(EdbRefusal){.message = psprintf(
-						 "summary \"%s\" cannot add up \"%s\"", inquiry->domain->summary,
-						 edb_spelling(inquiry->domain, measure->operand.original)),
-					 .detail = "It is NaN, infinite or too large in some rows.",
-					 .hint = "Leave those rows out with WHERE or FILTER."});
+	edb_refuse_measure(inquiry, measure, "It is NaN, infinite or too large in some rows.",
+					   "Leave those rows out with WHERE or FILTER.");
 }
 
 static void
