@@ -14,8 +14,13 @@ CREATE TABLE entropydb_catalog.summaries (
     time_zone text NOT NULL,        -- that buckets of timestamptz follow
     sets bigint[],                  -- the "statistics" argument, as bit masks of columns
     options jsonb,
+    incremental boolean NOT NULL,
+    may_omit boolean NOT NULL,      -- its first build may leave out columns
     fault text,                     -- why the summary is invalid
+    note text,                      -- about the last build
     rows bigint NOT NULL,
+    scanned_rows bigint NOT NULL,   -- by the last full build
+    folded_rows bigint NOT NULL,    -- the changes that were folded in since
     bytes bigint NOT NULL,
     statistics bigint NOT NULL,
     built_at timestamptz NOT NULL,
@@ -24,7 +29,7 @@ CREATE TABLE entropydb_catalog.summaries (
     sweeps integer NOT NULL,
     max_error float8 NOT NULL,
     workers integer NOT NULL,
-    image bytea NOT NULL            -- format version, checksum, buckets, variables
+    image bytea                     -- format version, checksum, buckets, variables
 );
 
 -- The image is as dense as it gets.
@@ -45,6 +50,41 @@ CREATE TABLE entropydb_catalog.columns (
     resolution text NOT NULL,
     PRIMARY KEY (summary, number)
 );
+
+-- What an incremental summary has not seen yet.  Truncating the file would make
+-- writers wait, and compressing a batch would slow them.
+CREATE TABLE entropydb_catalog.changes (
+    summary text COLLATE "C" NOT NULL,
+    rows bigint NOT NULL,
+    gap text,                       -- what happened, if it cannot be told row by row
+    batch bytea
+) WITH (vacuum_truncate = off, toast.vacuum_truncate = off, toast_tuple_target = 8160);
+ALTER TABLE entropydb_catalog.changes ALTER batch SET STORAGE EXTERNAL;
+CREATE INDEX ON entropydb_catalog.changes (summary);
+
+-- The source's tables at the last build or refresh
+CREATE TABLE entropydb_catalog.baselines (
+    summary text COLLATE "C" PRIMARY KEY,
+    epoch timestamptz NOT NULL,
+    members bytea NOT NULL
+);
+
+-- What background workers have yet to do, or have failed to
+CREATE TABLE entropydb_catalog.orders (
+    summary text COLLATE "C" NOT NULL,
+    ticket bigint NOT NULL,
+    made_at timestamptz NOT NULL,
+    rebuild boolean NOT NULL,
+    automatic boolean NOT NULL,
+    failures integer NOT NULL,      -- of the automatic orders just before
+    failure text
+);
+CREATE INDEX ON entropydb_catalog.orders (summary);
+
+-- A publication FOR ALL TABLES is sent none of their inserts, and so no deletes either.
+ALTER TABLE entropydb_catalog.summaries REPLICA IDENTITY NOTHING;
+ALTER TABLE entropydb_catalog.columns REPLICA IDENTITY NOTHING;
+ALTER TABLE entropydb_catalog.baselines REPLICA IDENTITY NOTHING;
 
 -- What a summary rests on can go with no event trigger firing: a role, a temporary
 -- table or type.  A row that named such a thing would not restore, or not load.
@@ -69,6 +109,8 @@ BEGIN
         'WHERE name '::text || dumped);
     PERFORM pg_catalog.pg_extension_config_dump('entropydb_catalog.columns',
         'WHERE summary '::text || dumped);
+    PERFORM pg_catalog.pg_extension_config_dump('entropydb_catalog.changes',
+        'WHERE summary '::text || dumped);
 END
 $$;
 
@@ -92,6 +134,8 @@ CREATE FUNCTION entropydb_catalog.edb_catalog_changed() RETURNS trigger
     AS 'MODULE_PATHNAME' LANGUAGE C;
 CREATE TRIGGER changed AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE
     ON entropydb_catalog.summaries EXECUTE FUNCTION entropydb_catalog.edb_catalog_changed();
+CREATE TRIGGER changed AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE
+    ON entropydb_catalog.columns EXECUTE FUNCTION entropydb_catalog.edb_catalog_changed();
 
 CREATE FUNCTION entropydb_catalog.edb_follow_drop() RETURNS event_trigger
     AS 'MODULE_PATHNAME' LANGUAGE C;
@@ -108,6 +152,25 @@ CREATE EVENT TRIGGER entropydb_follow_alter ON ddl_command_end
                  'ALTER EXTENSION', 'CREATE VIEW', 'CREATE RULE')
     EXECUTE FUNCTION entropydb_catalog.edb_follow_alter();
 ALTER EVENT TRIGGER entropydb_follow_alter ENABLE ALWAYS;
+
+-- The triggers of an incremental summary, and keeping them on all of its source's tables
+
+CREATE FUNCTION entropydb_catalog.edb_log_change() RETURNS trigger
+    AS 'MODULE_PATHNAME' LANGUAGE C;
+
+CREATE FUNCTION entropydb_catalog.edb_follow_members() RETURNS event_trigger
+    AS 'MODULE_PATHNAME' LANGUAGE C;
+CREATE EVENT TRIGGER entropydb_follow_members ON ddl_command_end
+    WHEN TAG IN ('CREATE TABLE', 'CREATE FOREIGN TABLE', 'CREATE SCHEMA', 'ALTER TABLE',
+                 'ALTER FOREIGN TABLE')
+    EXECUTE FUNCTION entropydb_catalog.edb_follow_members();
+ALTER EVENT TRIGGER entropydb_follow_members ENABLE ALWAYS;
+
+CREATE FUNCTION entropydb_catalog.edb_follow_lost_triggers() RETURNS event_trigger
+    AS 'MODULE_PATHNAME' LANGUAGE C;
+CREATE EVENT TRIGGER entropydb_follow_lost_triggers ON sql_drop
+    EXECUTE FUNCTION entropydb_catalog.edb_follow_lost_triggers();
+ALTER EVENT TRIGGER entropydb_follow_lost_triggers ENABLE ALWAYS;
 
 -- The aggregate that a build scans with.  The cost makes its plans parallel.
 
@@ -231,21 +294,53 @@ CREATE FUNCTION entropydb_catalog.edb_variables(summary text)
     RETURNS TABLE (columns text[], predicate text, target float8, expected float8, alpha float8)
     AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED;
 
+CREATE FUNCTION entropydb_catalog.edb_changed_rows(summary text) RETURNS bigint
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED;
+
+CREATE FUNCTION entropydb_catalog.edb_is_abandoned(summary text, ticket bigint) RETURNS boolean
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED;
+
+CREATE FUNCTION entropydb_catalog.edb_running_builds()
+    RETURNS TABLE (pid integer, summary text, phase text, done bigint, total bigint)
+    AS 'MODULE_PATHNAME' LANGUAGE C PARALLEL RESTRICTED ROWS 2;
+
+-- An error can quote any value, so a failure's text is for the owner alone.
 CREATE VIEW edb_summaries WITH (security_barrier) AS
 SELECT s.name COLLATE "default" AS name,
        r.oid::regclass AS source,
        coalesce(r.relowner::regrole, s.owner) AS owner,
        ARRAY(SELECT c.name FROM entropydb_catalog.columns c
              WHERE c.summary = s.name ORDER BY c.number) AS columns,
-       CASE WHEN s.fault IS NULL AND i.name IS NOT NULL THEN 'ready' ELSE 'invalid' END AS state,
-       coalesce(s.fault, CASE WHEN i.name IS NULL THEN 'its owner or a type is gone' END) AS message,
-       s.rows, s.bytes, s.statistics, s.built_at, s.scan_ms, s.solve_ms,
-       s.sweeps, s.max_error, s.workers,
-       'manual'::text AS maintain,
-       NULL::bigint AS changed_rows
+       CASE WHEN o.is_under_way THEN 'building'
+            WHEN o.failure IS NOT NULL THEN 'failed'
+            WHEN s.fault IS NOT NULL OR i.name IS NULL THEN 'invalid'
+            WHEN s.image IS NULL THEN 'failed'
+            ELSE 'ready' END AS state,
+       CASE WHEN o.is_under_way THEN NULL
+            WHEN o.failure IS NOT NULL AND pg_catalog.pg_has_role(r.relowner, 'USAGE')
+                THEN o.failure
+            WHEN o.failure IS NOT NULL THEN 'the reason is shown to the owner'
+            WHEN s.fault IS NOT NULL THEN s.fault
+            WHEN i.name IS NULL THEN 'its owner or a type is gone'
+            WHEN s.image IS NULL THEN 'it was never built'
+            ELSE s.note END AS message,
+       b.rows, b.bytes, b.statistics, b.built_at, b.scan_ms, b.solve_ms,
+       b.sweeps, b.max_error, b.workers,
+       CASE WHEN s.incremental THEN 'incremental' ELSE 'manual' END AS maintain,
+       entropydb_catalog.edb_changed_rows(s.name) AS changed_rows
 FROM entropydb_catalog.summaries s
+LEFT JOIN entropydb_catalog.summaries b ON b.name = s.name AND b.image IS NOT NULL
 LEFT JOIN entropydb_catalog.intact i ON i.name = s.name
 LEFT JOIN pg_catalog.pg_class r ON r.oid = s.source::oid
+LEFT JOIN LATERAL (
+    SELECT outcome.failure, outcome.failure IS NULL AND NOT outcome.automatic AS is_under_way
+    FROM (SELECT made_at, automatic,
+                 coalesce(failure,
+                          CASE WHEN entropydb_catalog.edb_is_abandoned(summary, ticket)
+                               THEN 'its background worker was stopped before it had finished'
+                          END) AS failure
+          FROM entropydb_catalog.orders WHERE summary = s.name OFFSET 0) outcome
+    ORDER BY is_under_way DESC, outcome.failure IS NULL, outcome.made_at DESC LIMIT 1) o ON true
 WHERE pg_catalog.pg_has_role(r.relowner, 'USAGE')
    OR entropydb_catalog.edb_may_read(s.source, '{}', s.owner);
 COMMENT ON VIEW edb_summaries IS 'the summaries that the current role owns or may ask';
@@ -257,7 +352,8 @@ SELECT c.summary COLLATE "default" AS summary,
        c.buckets, c.exact, c.resolution
 FROM entropydb_catalog.columns c
 JOIN entropydb_catalog.summaries s ON s.name = c.summary
-WHERE entropydb_catalog.edb_may_read(s.source, coalesce(c.inputs, ARRAY[c.name]), s.owner)
+WHERE s.image IS NOT NULL
+  AND entropydb_catalog.edb_may_read(s.source, coalesce(c.inputs, ARRAY[c.name]), s.owner)
 ORDER BY c.summary, c.number;
 COMMENT ON VIEW edb_columns IS 'how each summarized column is kept';
 
@@ -267,14 +363,21 @@ SELECT listed.summary COLLATE "default" AS summary, (listed.variable).*
 FROM (SELECT s.name AS summary, entropydb_catalog.edb_variables(s.name) AS variable
       FROM entropydb_catalog.summaries s
       JOIN entropydb_catalog.intact USING (name)
-      WHERE s.fault IS NULL AND entropydb_catalog.edb_may_read(s.source, '{}', s.owner)) listed;
+      WHERE s.fault IS NULL AND s.image IS NOT NULL
+        AND entropydb_catalog.edb_may_read(s.source, '{}', s.owner)) listed;
 COMMENT ON VIEW edb_statistics IS 'the variables of each summary';
 
-GRANT SELECT ON edb_summaries, edb_columns, edb_statistics TO PUBLIC;
+CREATE VIEW edb_progress AS
+SELECT * FROM entropydb_catalog.edb_running_builds();
+COMMENT ON VIEW edb_progress IS 'the builds and refreshes that are running';
+
+GRANT SELECT ON edb_summaries, edb_columns, edb_statistics, edb_progress TO PUBLIC;
 GRANT EXECUTE ON FUNCTION
     create_summary, create_summary_from_counts, edb_sum, edb_avg, edb_probability,
     edb_interval(text, text, float8), edb_interval(text, text, float8, "any"),
     edb_count, edb_validate, refresh_summary, drop_summary, edb_estimate(text, text),
     edb_estimate(text, text, "any"), edb_group_by, entropydb_catalog.edb_scan,
-    entropydb_catalog.edb_may_read, entropydb_catalog.edb_variables
+    entropydb_catalog.edb_may_read, entropydb_catalog.edb_variables,
+    entropydb_catalog.edb_changed_rows, entropydb_catalog.edb_is_abandoned,
+    entropydb_catalog.edb_running_builds, entropydb_catalog.edb_log_change
     TO PUBLIC;

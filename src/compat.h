@@ -5,9 +5,12 @@
 #ifndef EDB_COMPAT_H
 #define EDB_COMPAT_H
 
+#include "catalog/pg_trigger.h"
+#include "commands/trigger.h"
 #include "executor/executor.h"
 #include "nodes/parsenodes.h"
 #include "nodes/pathnodes.h"
+#include "pgstat.h"
 #include "utils/acl.h"
 
 #if PG_VERSION_NUM / 10000 != 15
@@ -51,6 +54,46 @@ static inline Oid
 edb_checked_as(const RangeTblEntry *rte)
 {
 	return rte->checkAsUser;
+}
+
+static inline void
+edb_insert_index_tuples(ResultRelInfo *table, TupleTableSlot *row, EState *estate)
+{
+	(void) ExecInsertIndexTuples(table, row, estate, false, false, NULL, NIL);
+}
+
+/* What the cumulative statistics have on a table, or will add to that */
+typedef struct EdbTableCounts
+{
+	int64 inserted;
+	int64 updated;
+	int64 deleted;
+	int64 live;
+	bool truncated; /* "live" starts again from 0 */
+} EdbTableCounts;
+
+static inline EdbTableCounts
+edb_reported_counts(const PgStat_StatTabEntry *entry)
+{
+	return (EdbTableCounts){entry->tuples_inserted, entry->tuples_updated,
+							entry->tuples_deleted, entry->n_live_tuples, false};
+}
+
+static inline EdbTableCounts
+edb_pending_counts(const PgStat_TableStatus *status)
+{
+	const PgStat_TableCounts *counts = &status->t_counts;
+
+	return (EdbTableCounts){counts->t_tuples_inserted, counts->t_tuples_updated,
+							counts->t_tuples_deleted, counts->t_delta_live_tuples,
+							counts->t_truncdropped};
+}
+
+static inline void
+edb_enable_trigger_always(Relation table, const char *trigger)
+{
+	EnableDisableTrigger(table, trigger, TRIGGER_FIRES_ALWAYS, false,
+						 ShareRowExclusiveLock);
 }
 
 static inline bool

@@ -5,8 +5,10 @@
 #include "postgres.h"
 
 #include "fmgr.h"
+#include "miscadmin.h"
 
 #include "compat.h"
+#include "maintain/launcher.h"
 #include "planner/path.h"
 #include "planner/writes.h"
 #include "settings.h"
@@ -21,4 +23,6 @@ _PG_init(void)
 	edb_define_settings();
 	edb_hook_planner();
 	edb_watch_writes();
+	if (process_shared_preload_libraries_in_progress && !IsBinaryUpgrade)
+		edb_register_launcher();
 }

@@ -6,6 +6,7 @@
  */
 #include "postgres.h"
 
+#include <float.h>
 #include <limits.h>
 
 #include "miscadmin.h"
@@ -15,6 +16,9 @@
 #include "settings.h"
 
 int edb_approximate = EDB_APPROXIMATE_OFF;
+double edb_max_staleness = 0.1;
+double edb_rebuild_threshold = 0.5;
+int edb_refresh_seconds = 10;
 int edb_max_workers = 2;
 int edb_max_groups = 1000000;
 int edb_shared_kilobytes = 128 * 1024;
@@ -40,6 +44,13 @@ assign_approximate(int value, void *unused)
 }
 
 static void
+assign_max_staleness(double value, void *unused)
+{
+	if (value != edb_max_staleness)
+		ResetPlanCache();
+}
+
+static void
 assign_max_groups(int value, void *unused)
 {
 	if (value != edb_max_groups)
@@ -54,6 +65,22 @@ edb_define_settings(void)
 		"With \"require\", it is an error if a table has a summary that cannot answer.",
 		&edb_approximate, edb_approximate, approximate_options, PGC_USERSET, GUC_EXPLAIN,
 		NULL, assign_approximate, NULL);
+	DefineCustomRealVariable(
+		"entropydb.max_staleness",
+		"Sets the share of changed rows past which the planner ignores a summary.", NULL,
+		&edb_max_staleness, edb_max_staleness, 0, DBL_MAX, PGC_USERSET, GUC_EXPLAIN, NULL,
+		assign_max_staleness, NULL);
+	DefineCustomRealVariable(
+		"entropydb.rebuild_threshold",
+		"Sets the share of changed rows past which a refresh rebuilds an incremental summary.",
+		"It counts all changes since the last full build.", &edb_rebuild_threshold,
+		edb_rebuild_threshold, 0, DBL_MAX, PGC_USERSET, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable(
+		"entropydb.refresh_interval",
+		"Sets the least time between automatic refreshes of an incremental summary.",
+		"They need the library in shared_preload_libraries. 0 turns them off.",
+		&edb_refresh_seconds, edb_refresh_seconds, 0, INT_MAX / 1000, PGC_SIGHUP,
+		GUC_UNIT_S, NULL, NULL, NULL);
 	DefineCustomIntVariable(
 		"entropydb.max_workers", "Sets the number of background workers for one build.",
 		"With 0, the calling process does their work.", &edb_max_workers, edb_max_workers,

@@ -15,6 +15,9 @@ typedef enum EdbApproximate
 } EdbApproximate;
 
 extern int edb_approximate; /* an EdbApproximate */
+extern double edb_max_staleness;
+extern double edb_rebuild_threshold;
+extern int edb_refresh_seconds;
 extern int edb_max_workers;
 extern int edb_max_groups;
 extern int edb_shared_kilobytes;

@@ -26,11 +26,7 @@ edb_bucket_map(const EdbColumn *column)
 						.ranges = palloc(column->nranges * sizeof(EdbSpan))};
 
 	for (int v = 0; v < column->nvalues; v++)
-		edb_tally_insert(map.values,
-						 map.by_fingerprint
-							 ? edb_fingerprint(edb_image(type, &column->values[v]))
-							 : (uint64) edb_ordinal(type->scale, column->values[v]),
-						 0);
+		edb_tally_insert(map.values, edb_bucket_key(&map, type, column->values[v]), 0);
 	for (int r = 0; r < column->nranges; r++)
 		map.ranges[r] = column->ranges[r].span;
 	number_last_buckets(&map, column->kind == EDB_COMMON_VALUES, column->has_null);

@@ -24,6 +24,13 @@ extern EdbBucketMap edb_bucket_map(const EdbColumn *column);
 extern void edb_bucket_map_write(EdbWriter *writer, const EdbBucketMap *map);
 extern EdbBucketMap edb_bucket_map_read(EdbReader *reader, int nbuckets);
 
+static inline uint64
+edb_bucket_key(const EdbBucketMap *map, const EdbType *type, Datum value)
+{
+	return map->by_fingerprint ? edb_fingerprint(edb_image(type, &value))
+							   : (uint64) edb_ordinal(type->scale, value);
+}
+
 static inline int
 edb_find_bucket(const EdbBucketMap *map, uint64 key)
 {

@@ -153,6 +153,32 @@ edb_parse_bucket_request(Jsonb *request, const char *column, const EdbType *type
 	return parsed;
 }
 
+/* As if a width had been asked for */
+EdbBucketRequest *
+edb_width_request(char *width, const char *column, const EdbType *type, pg_tz *zone)
+{
+	JsonbValue request = {.type = jbvString, .val.string = {(int) strlen(width), width}};
+
+	return edb_parse_bucket_request(JsonbValueToJsonb(&request), column, type, zone);
+}
+
+/* The request may be NULL. */
+bool
+edb_has_given_edges(Jsonb *request)
+{
+	return request != NULL && JB_ROOT_IS_ARRAY(request) && !JB_ROOT_IS_SCALAR(request);
+}
+
+/* Of a width, only the buckets with values are kept; of a number or edges, all are. */
+bool
+edb_keeps_empty_ranges(Jsonb *request)
+{
+	JsonbValue scalar;
+
+	return request != NULL &&
+		   !(JsonbExtractScalar(&request->root, &scalar) && scalar.type == jbvString);
+}
+
 /* The request with its edges in the current text forms, for a refresh to read */
 Jsonb *
 edb_portable_bucket_request(Jsonb *request, const EdbBucketRequest *parsed,

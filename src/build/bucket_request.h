@@ -23,6 +23,10 @@ typedef struct EdbBucketRequest
 
 extern EdbBucketRequest *edb_parse_bucket_request(Jsonb *request, const char *column,
 												  const EdbType *type, pg_tz *zone);
+extern EdbBucketRequest *edb_width_request(char *width, const char *column,
+										   const EdbType *type, pg_tz *zone);
+extern bool edb_has_given_edges(Jsonb *request);
+extern bool edb_keeps_empty_ranges(Jsonb *request);
 extern Jsonb *edb_portable_bucket_request(Jsonb *request, const EdbBucketRequest *parsed,
 										  const EdbType *type);
 extern EdbRanges edb_requested_ranges(const EdbBucketRequest *request,

@@ -10,19 +10,17 @@
 
 #include <math.h>
 
-#include "access/xact.h"
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "parser/parse_coerce.h"
 #include "portability/instr_time.h"
-#include "storage/ipc.h"
 #include "utils/rel.h"
-#include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
 #include "build/allotment.h"
 #include "build/bucket_map.h"
+#include "build/budget.h"
 #include "build/build.h"
 #include "build/counter.h"
 #include "build/definition.h"
@@ -34,12 +32,6 @@
 #include "domain/calendar.h"
 #include "domain/source.h"
 #include "settings.h"
-
-#define DEFAULT_BUDGET_SHARE 0.01
-#define MIN_DEFAULT_BUDGET (64 * 1024)
-#define MAX_DEFAULT_BUDGET (1024 * 1024)
-
-#define MIN_BUDGET_FOR_ANY_NAME (32 * 1024)
 
 #define MAX_BYTES_TO_SCAN_AGAIN (256.0 * 1024 * 1024)
 
@@ -178,26 +170,13 @@ survey_source(Build *build)
 
 	if (!size.is_stored)
 		size.bytes = survey->rows * (ASSUMED_ROW_BYTES + ASSUMED_VALUE_BYTES * ncolumns);
-	build->budget = (double) build->record->budget;
-	if (!build->capped)
-		build->budget = MAX_DEFAULT_BUDGET;
-	else if (build->budget == 0)
-		build->budget =
-			Max(Min(floor(DEFAULT_BUDGET_SHARE * size.bytes), MAX_DEFAULT_BUDGET),
-				MIN_DEFAULT_BUDGET);
+	build->budget = edb_budget(build->record, size.bytes);
 }
 
-/* What the budget leaves for the stored image */
 static double
 image_budget(const Build *build)
 {
-	EdbRecord record = *build->record;
-
-	/* Where the budget can spare it, the length of the name is not to change the model.
-	 */
-	if (build->budget >= MIN_BUDGET_FOR_ANY_NAME)
-		record.name = psprintf("%*s", NAMEDATALEN - 1, "");
-	return build->budget - (double) (edb_record_bytes(&record) + EDB_IMAGE_OVERHEAD);
+	return edb_image_budget(build->record, build->budget);
 }
 
 /* An identifier or free text: all that a summary could say is whether it is NULL. */
@@ -276,10 +255,7 @@ make_attribute(Build *build, int c)
 	EdbBucketMap map = edb_bucket_map(column);
 	uint16 *buckets = palloc(survey->nsampled * sizeof(uint16));
 	double *sampled = palloc0(edb_column_buckets(column) * sizeof(double));
-	EdbLadderSpec spec = {.nbuckets = edb_column_buckets(column),
-						  .rows = sampled,
-						  .ranged = column->type.scale != EDB_SCALE_NONE,
-						  .last_is_null = column->has_null};
+	EdbLadderSpec spec = edb_ladder_spec(column, sampled);
 
 	for (uint32 row = 0; row < survey->nsampled; row++)
 	{
@@ -296,7 +272,6 @@ make_attribute(Build *build, int c)
 	}
 	for (int bucket = 0; bucket < spec.nbuckets && survey->nsampled > 0; bucket++)
 		sampled[bucket] *= survey->rows / survey->nsampled;
-	edb_add_calendar(&spec, column);
 	edb_build_ladder(&build->schema.attributes[c], &spec);
 	build->sample.buckets[c] = buckets;
 }
@@ -467,8 +442,9 @@ run_phases(Build *build)
 }
 
 /*
- * Fills in a record that has a definition.  With "omissions", columns that
- * turn out not to be worth summarizing are taken out of it and noted there.
+ * Fills in a record that has a definition, from the rows of the active snapshot.
+ * With "omissions", columns that turn out not to be worth summarizing are taken
+ * out of it and noted there.
  */
 void
 edb_build(Relation source, EdbRecord *record, StringInfo omissions)
@@ -477,25 +453,14 @@ edb_build(Relation source, EdbRecord *record, StringInfo omissions)
 				   .record = record,
 				   .omissions = omissions,
 				   .plan = edb_parse_options(record->options)};
-	bool has_boxes = build.plan.method != EDB_METHOD_AUTO;
 	EdbIdentity caller = edb_become_owner(source->rd_rel->relowner);
 
-	build.has_sets = record->has_sets || build.plan.pairs > 0 || has_boxes;
-	build.capped = record->budget > 0 || !(record->has_sets || build.plan.pairs > 0 ||
-										   (has_boxes && build.plan.per_set > 0));
+	build.has_sets =
+		record->has_sets || build.plan.pairs > 0 || build.plan.method != EDB_METHOD_AUTO;
+	build.capped = edb_has_cap(record);
 	record->fault = NULL;
 	record->workers = 0;
 	record->built_at = GetCurrentTimestamp();
-
-	/* The statement's snapshot is older than the locks that it may have waited for. */
-	CommandCounterIncrement();
-	PushCopiedSnapshot(GetTransactionSnapshot());
-	UpdateActiveSnapshotCommandId();
-	edb_progress_begin(record->name);
-	PG_ENSURE_ERROR_CLEANUP(edb_progress_end, (Datum) 0);
 	run_phases(&build);
-	PG_END_ENSURE_ERROR_CLEANUP(edb_progress_end, (Datum) 0);
-	edb_progress_end(0, (Datum) 0);
-	PopActiveSnapshot();
 	edb_restore_identity(&caller);
 }

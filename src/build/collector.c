@@ -75,19 +75,11 @@ edb_collector_create(EdbImage specification)
 	return collector;
 }
 
-static EdbImage
-bytea_image(Datum value)
-{
-	bytea *plain = DatumGetByteaPP(value);
-
-	return (EdbImage){VARDATA_ANY(plain), VARSIZE_ANY_EXHDR(plain)};
-}
-
 /* Leaves the reader at what was collected. */
 static EdbImage
 open_partial(Datum partial, EdbReader *reader)
 {
-	EdbImage flat = bytea_image(partial);
+	EdbImage flat = edb_bytea_image(partial);
 	size_t size;
 
 	*reader = edb_reader(flat.bytes, flat.size);
@@ -179,8 +171,9 @@ state_to_change(FunctionCallInfo fcinfo)
 static ScanState *
 begin_scan(FunctionCallInfo fcinfo)
 {
-	ScanState *state = create_state(
-		fcinfo, PG_ARGISNULL(1) ? (EdbImage){"", 0} : bytea_image(PG_GETARG_DATUM(1)));
+	ScanState *state =
+		create_state(fcinfo, PG_ARGISNULL(1) ? (EdbImage){"", 0}
+											 : edb_bytea_image(PG_GETARG_DATUM(1)));
 	const EdbCollector *collector = state->collector;
 	bool fits = PG_NARGS() == FIRST_VALUE_ARGUMENT + collector->ncolumns;
 

@@ -51,14 +51,12 @@ edb_parse_budget(const char *text)
 	return budget;
 }
 
-void
-edb_check_maintenance(const char *maintain)
+bool
+edb_is_incremental(const char *maintain)
 {
 	static const char *const modes[] = {"manual", "incremental", NULL};
 
-	if (edb_parse_choice("maintain", maintain, modes) != 0)
-		edb_refuse_unbuilt(psprintf("maintain \"%s\"", maintain),
-						   "Use \"manual\", the default.");
+	return edb_parse_choice("maintain", maintain, modes) == 1;
 }
 
 static EdbColumnRecord *

@@ -15,7 +15,7 @@
 extern void edb_check_name(const char *name);
 extern int64 edb_parse_budget(const char *text);
 extern void edb_check_options(Jsonb *options, bool has_sets);
-extern void edb_check_maintenance(const char *maintain);
+extern bool edb_is_incremental(const char *maintain);
 
 extern List *edb_named_columns(Relation source, const List *texts);
 extern List *edb_default_columns(Relation source, StringInfo omissions);

@@ -80,7 +80,7 @@ void
 edb_build_from_counts(const List *relations, EdbRecord *record)
 {
 	record->built_at = GetCurrentTimestamp();
-	edb_progress_begin(record->name);
+	edb_progress_begin(record->name, InvalidOid);
 	PG_ENSURE_ERROR_CLEANUP(edb_progress_end, (Datum) 0);
 	read_and_solve(relations, record);
 	PG_END_ENSURE_ERROR_CLEANUP(edb_progress_end, (Datum) 0);

@@ -23,8 +23,8 @@ edb_histogram_create(EdbScale scale)
 	return histogram;
 }
 
-static uint64
-common_divisor(uint64 a, uint64 b)
+uint64
+edb_common_divisor(uint64 a, uint64 b)
 {
 	while (b != 0)
 	{
@@ -86,7 +86,7 @@ edb_histogram_add(EdbHistogram *histogram, int64 ordinal)
 		return;
 	}
 	if (histogram->stride != 1)
-		histogram->stride = common_divisor(
+		histogram->stride = edb_common_divisor(
 			ordinal < 0 ? edb_distance(ordinal, 0) : (uint64) ordinal, histogram->stride);
 	add_span(histogram, (EdbSpan){ordinal, ordinal}, 1);
 }
@@ -112,7 +112,7 @@ edb_histogram_merge(EdbHistogram *histogram, EdbReader *reader)
 	double *rows;
 
 	edb_tally_merge(histogram->nonfinite, reader);
-	histogram->stride = common_divisor(edb_get_number(reader), histogram->stride);
+	histogram->stride = edb_common_divisor(edb_get_number(reader), histogram->stride);
 	shift = (int) edb_get_at_most(reader, 63);
 	if (shift > histogram->shift)
 		widen_bins(histogram, shift);

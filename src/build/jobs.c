@@ -82,18 +82,6 @@ largest_error(const EdbPolynomial *polynomial, const EdbSchema *schema,
 	return largest;
 }
 
-static uint64
-count_variables(const EdbPolynomial *polynomial)
-{
-	EdbVariableCursor *cursor = edb_begin_variables(polynomial);
-	EdbVariable variable;
-	uint64 count = 0;
-
-	while (edb_next_variable(cursor, &variable))
-		count++;
-	return count;
-}
-
 /* What is reported is measured on the polynomial as a reader will get it. */
 static EdbWriter
 solve_task(EdbReader *input, int unused)
@@ -113,7 +101,7 @@ solve_task(EdbReader *input, int unused)
 	polynomial = edb_cells_read(&stored);
 
 	edb_put_double(&output, polynomial->rows);
-	edb_put_number(&output, count_variables(polynomial));
+	edb_put_number(&output, edb_count_variables(polynomial));
 	edb_put_double(&output, largest_error(polynomial, &schema, &counts));
 	edb_put_number(&output, stored.size);
 	edb_put_bytes(&output, stored.bytes, stored.size);

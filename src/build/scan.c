@@ -94,11 +94,9 @@ void *
 edb_scan_source(Relation source, const List *expressions, const EdbWriter *specification,
 				bool with_places)
 {
-	EdbImage image = {(const char *) specification->bytes,
-					  edb_written_bytes(specification)};
+	EdbImage image = edb_written_image(specification);
 	EdbCollector *collector = edb_collector_create(image);
-	EdbType bytea_type = edb_type(BYTEAOID, InvalidOid);
-	Datum argument = edb_image_value(&bytea_type, image);
+	Datum argument = edb_bytea(image);
 	MemoryContext caller = CurrentMemoryContext;
 	SPITupleTable *rows;
 	Datum result;

@@ -278,31 +278,20 @@ count_statistics(const EdbSetModel *model)
 	return count;
 }
 
-/*
- * The solution has no model if there is an obstacle.  Statistics that may
- * contradict each other are solved as a whole, to find which.
- */
-EdbSolution
-edb_solve_sets(EdbSetModel *model, EdbStoppingRule rule, EdbObstacle *obstacle,
-			   int *nworkers)
+/* The solution has no model if there is an obstacle. */
+static EdbSolution
+solve_whole(const EdbSetModel *model, EdbStoppingRule rule, int sweeps_so_far,
+			EdbObstacle *obstacle, int *nworkers)
 {
 	EdbSolution solution = {.kind = EDB_MODEL_OF_SETS,
 							.rows = model->rows,
-							.nvariables = count_statistics(model)};
-	EdbBlocks blocks = edb_split_model(model);
+							.nvariables = count_statistics(model),
+							.sweeps = sweeps_so_far};
 	EdbReader *output;
 	EdbWriter input;
 	EdbFit fit;
 
-	edb_begin_joining(model, &blocks);
-	if (blocks.nblocks > 1 && !rule.suspicious)
-	{
-		solution.sweeps = solve_blocks(model, &blocks, &rule, obstacle, nworkers);
-		if (solution.sweeps < 0)
-			return solution;
-		rule.max_sweeps -= solution.sweeps;
-		rule.polish = false;
-	}
+	rule.max_sweeps -= sweeps_so_far;
 	input = write_problem(model, &rule);
 	output = run_tasks(EDB_JOB_WHOLE, EDB_PHASE_SOLVE, 1, &input, nworkers);
 	if (!read_outcome(output, obstacle, &fit))
@@ -321,4 +310,36 @@ edb_solve_sets(EdbSetModel *model, EdbStoppingRule rule, EdbObstacle *obstacle,
 							  solution.sweeps, solution.sweeps, fit.max_error),
 			 errhint("Raise \"max_sweeps\" or \"tolerance\" in the options.")));
 	return solution;
+}
+
+/*
+ * The solution has no model if there is an obstacle.  Statistics that may
+ * contradict each other are solved as a whole, to find which.
+ */
+EdbSolution
+edb_solve_sets(EdbSetModel *model, EdbStoppingRule rule, EdbObstacle *obstacle,
+			   int *nworkers)
+{
+	EdbBlocks blocks = edb_split_model(model);
+	int sweeps = 0;
+
+	edb_begin_joining(model, &blocks);
+	if (blocks.nblocks > 1 && !rule.suspicious)
+	{
+		sweeps = solve_blocks(model, &blocks, &rule, obstacle, nworkers);
+		if (sweeps < 0)
+			return (EdbSolution){0};
+		rule.polish = false;
+	}
+	return solve_whole(model, rule, sweeps, obstacle, nworkers);
+}
+
+/* From the variables that the model has.  There is no result if it has grown too large.
+ */
+EdbSolution
+edb_solve_sets_again(const EdbSetModel *model, EdbStoppingRule rule, int *nworkers)
+{
+	EdbObstacle obstacle;
+
+	return solve_whole(model, rule, 0, &obstacle, nworkers);
 }

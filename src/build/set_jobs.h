@@ -24,6 +24,8 @@ extern EdbSetModel edb_choose_all_boxes(const EdbSchema *schema, const EdbCounts
 										const EdbPlan *plan, int *nworkers);
 extern EdbSolution edb_solve_sets(EdbSetModel *model, EdbStoppingRule rule,
 								  EdbObstacle *obstacle, int *nworkers);
+extern EdbSolution edb_solve_sets_again(const EdbSetModel *model, EdbStoppingRule rule,
+										int *nworkers);
 
 extern EdbWriter edb_pairs_task(EdbReader *input, int unused);
 extern EdbWriter edb_boxes_task(EdbReader *input, int set);

@@ -113,6 +113,26 @@ edb_catalog_changes(void)
 	return nchanges;
 }
 
+HTAB *
+edb_catalog_memo(EdbCatalogMemo *memo)
+{
+	HASHCTL options = {.keysize = memo->key_size, .entrysize = memo->entry_size};
+	uint64 changes = edb_catalog_changes();
+
+	if (memo->table != NULL && memo->filled_at == changes)
+		return memo->table;
+	memo->table = NULL;
+	if (memo->context == NULL)
+		memo->context = AllocSetContextCreate(CacheMemoryContext, "entropydb memo",
+											  ALLOCSET_SMALL_SIZES);
+	MemoryContextReset(memo->context);
+	options.hcxt = memo->context;
+	memo->table =
+		hash_create(memo->name, 16, &options, HASH_ELEM | HASH_CONTEXT | memo->key_kind);
+	memo->filled_at = changes;
+	return memo->table;
+}
+
 /* For changes made in SQL, as by a restore */
 Datum
 edb_catalog_changed(PG_FUNCTION_ARGS)
@@ -369,6 +389,13 @@ check_entry(const char *name, bool missing_ok, bool check_rights)
 			edb_check_may_read(name, record->source, record->owner, NULL);
 		if (record->fault != NULL)
 			refuse_invalid(name, record->fault);
+		if (!edb_is_built(record))
+			ereport(
+				ERROR,
+				(errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				 errmsg("summary \"%s\" has not been built yet", name),
+				 errhint(
+					 "The view edb_summaries shows whether its build is under way or has failed.")));
 		if (!OidIsValid(record->source) && !edb_column_types_exist(record))
 			refuse_invalid(name, "the type or collation of a column is gone");
 		if (!OidIsValid(record->source) &&

@@ -8,9 +8,7 @@
 #include "postgres.h"
 
 #include "access/sysattr.h"
-#include "utils/hsearch.h"
 #include "utils/lsyscache.h"
-#include "utils/memutils.h"
 
 #include "catalog/cache.h"
 #include "catalog/directory.h"
@@ -22,9 +20,8 @@ typedef struct Entry
 	List *listings;
 } Entry;
 
-static MemoryContext context = NULL;
-static HTAB *entries = NULL;
-static uint64 filled_at;
+static EdbCatalogMemo memo = {"entropydb sources", sizeof(Oid), sizeof(Entry),
+							  HASH_BLOBS};
 
 static List *
 copy_listings(const List *listings)
@@ -61,27 +58,11 @@ listing_of(const EdbRecord *record)
 	return listing;
 }
 
-static void
-start_afresh(uint64 changes)
-{
-	HASHCTL options = {.keysize = sizeof(Oid), .entrysize = sizeof(Entry)};
-
-	entries = NULL;
-	if (context == NULL)
-		context = AllocSetContextCreate(CacheMemoryContext, "entropydb directory",
-										ALLOCSET_SMALL_SIZES);
-	MemoryContextReset(context);
-	options.hcxt = context;
-	entries = hash_create("entropydb sources", 16, &options,
-						  HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
-	filled_at = changes;
-}
-
 /* In the order of their names, and in the current memory context */
 List *
 edb_list_summaries(Oid source)
 {
-	uint64 changes = edb_catalog_changes();
+	HTAB *entries = edb_catalog_memo(&memo);
 	List *listings = NIL;
 	MemoryContext caller;
 	List *kept;
@@ -90,15 +71,13 @@ edb_list_summaries(Oid source)
 
 	if (!OidIsValid(edb_summaries_table()))
 		return NIL;
-	if (entries == NULL || filled_at != changes)
-		start_afresh(changes);
 	entry = hash_search(entries, &source, HASH_FIND, NULL);
 	if (entry != NULL)
 		return copy_listings(entry->listings);
 
 	foreach(cell, edb_read_records(list_make1_oid(source)))
 		listings = lappend(listings, listing_of(lfirst(cell)));
-	caller = MemoryContextSwitchTo(context);
+	caller = MemoryContextSwitchTo(memo.context);
 	kept = copy_listings(listings);
 	MemoryContextSwitchTo(caller);
 	((Entry *) hash_search(entries, &source, HASH_ENTER, NULL))->listings = kept;

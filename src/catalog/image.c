@@ -9,7 +9,6 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_type.h"
 #include "mb/pg_wchar.h"
 #include "port/pg_crc32c.h"
 
@@ -116,7 +115,6 @@ read_calibration(EdbReader *reader, EdbCalibration *calibration, const EdbColumn
 Datum
 edb_finish_image(EdbWriter *image, EdbModelKind kind, EdbImage model)
 {
-	EdbType bytea_type = edb_type(BYTEAOID, InvalidOid);
 	pg_crc32c crc;
 
 	edb_put_bytes(image, &(uint8){kind}, 1);
@@ -124,8 +122,7 @@ edb_finish_image(EdbWriter *image, EdbModelKind kind, EdbImage model)
 	crc = checksum(image->bytes, edb_written_bytes(image));
 	for (size_t i = 0; i < sizeof(crc); i++)
 		image->bytes[CHECKSUM_OFFSET + i] = (uint8) (crc >> (BITS_PER_BYTE * i));
-	return edb_image_value(
-		&bytea_type, (EdbImage){(const char *) image->bytes, edb_written_bytes(image)});
+	return edb_bytea(edb_written_image(image));
 }
 
 void

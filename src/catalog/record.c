@@ -2,32 +2,27 @@
  * record.c
  *	  A summary's rows in the extension's tables.
  *
- * The tables are reached directly rather than through SQL, so that users need
- * no rights on them.  Callers check the rights on the source.
+ * Callers check the rights on the source.
  */
 #include "postgres.h"
 
-#include "access/genam.h"
 #include "access/htup_details.h"
-#include "access/table.h"
 #include "access/xact.h"
-#include "catalog/indexing.h"
-#include "catalog/namespace.h"
 #include "catalog/pg_type.h"
 #include "common/hashfn.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
-#include "utils/fmgroids.h"
 #include "utils/inval.h"
-#include "utils/lsyscache.h"
 #include "utils/rel.h"
-#include "utils/snapmgr.h"
 #include "utils/syscache.h"
 #include "utils/timestamp.h"
 
 #include "arrays.h"
+#include "catalog/baseline.h"
+#include "catalog/changes.h"
+#include "catalog/orders.h"
 #include "catalog/record.h"
 
 /* The attributes of the two tables, from 0; the summary's name is first in both. */
@@ -40,8 +35,13 @@ enum
 	SUMMARY_TIME_ZONE,
 	SUMMARY_SETS,
 	SUMMARY_OPTIONS,
+	SUMMARY_INCREMENTAL,
+	SUMMARY_MAY_OMIT,
 	SUMMARY_FAULT,
+	SUMMARY_NOTE,
 	SUMMARY_ROWS,
+	SUMMARY_SCANNED_ROWS,
+	SUMMARY_FOLDED_ROWS,
 	SUMMARY_BYTES,
 	SUMMARY_STATISTICS,
 	SUMMARY_BUILT_AT,
@@ -74,54 +74,14 @@ enum
 /* The image's length word, its pointer into the TOAST table, and padding */
 #define IMAGE_REFERENCE_BYTES 32
 
-typedef struct Table
-{
-	const char *name;
-	int nattributes;
-} Table;
+static const EdbTable summaries_table = {"summaries", NSUMMARY_ATTRIBUTES};
+static const EdbTable columns_table = {"columns", NCOLUMN_ATTRIBUTES};
 
-static const Table summaries_table = {"summaries", NSUMMARY_ATTRIBUTES};
-static const Table columns_table = {"columns", NCOLUMN_ATTRIBUTES};
-
-typedef struct Row
-{
-	Datum values[NSUMMARY_ATTRIBUTES];
-	bool nulls[NSUMMARY_ATTRIBUTES];
-} Row;
-
-/* These three return InvalidOid where the extension is not installed. */
-Oid
-edb_catalog_schema(void)
-{
-	return get_namespace_oid("entropydb_catalog", true);
-}
-
-static Oid
-table_id(const Table *table)
-{
-	return get_relname_relid(table->name, edb_catalog_schema());
-}
-
+/* InvalidOid where the extension is not installed */
 Oid
 edb_summaries_table(void)
 {
-	return table_id(&summaries_table);
-}
-
-static Relation
-open_table(const Table *table, LOCKMODE lock)
-{
-	Relation relation = try_table_open(table_id(table), lock);
-
-	if (relation == NULL || relation->rd_rel->relkind != RELKIND_RELATION ||
-		RelationGetNumberOfAttributes(relation) != table->nattributes)
-		ereport(ERROR,
-				(errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-				 errmsg("table \"entropydb_catalog.%s\" is missing or does not match the "
-						"library",
-						table->name),
-				 errhint("Run ALTER EXTENSION entropydb UPDATE.")));
-	return relation;
+	return edb_table_id(&summaries_table);
 }
 
 static bool
@@ -144,72 +104,54 @@ edb_lock_name(const char *name)
 	(void) lock_name(name, false);
 }
 
-/* Copies of one summary's rows, in the order of the primary key; with NULL, of all. */
-static List *
-find_rows(Relation table, const char *name, Snapshot snapshot)
+bool
+edb_try_lock_name(const char *name)
 {
-	Oid index = RelationGetPrimaryKeyIndex(table);
-	List *rows = NIL;
-	ScanKeyData key;
-	SysScanDesc scan;
-	HeapTuple tuple;
-
-	ScanKeyInit(&key, 1, BTEqualStrategyNumber, F_TEXTEQ,
-				CStringGetTextDatum(name ? name : ""));
-	scan =
-		systable_beginscan(table, index, OidIsValid(index), snapshot, name != NULL, &key);
-	while ((tuple = systable_getnext(scan)) != NULL)
-		rows = lappend(rows, heap_copytuple(tuple));
-	systable_endscan(scan);
-	return rows;
+	return lock_name(name, true);
 }
 
-static char *
-text_in(const Row *row, int attribute)
+/* What is read from a row may point into it. */
+static EdbRow
+lasting_row(const EdbTableScan *scan)
 {
-	return row->nulls[attribute] ? NULL : TextDatumGetCString(row->values[attribute]);
-}
+	EdbRow row;
 
-static void
-set_text(Row *row, int attribute, const char *text)
-{
-	row->nulls[attribute] = text == NULL;
-	if (text != NULL)
-		row->values[attribute] = CStringGetTextDatum(text);
+	heap_deform_tuple(heap_copytuple(scan->tuple), RelationGetDescr(scan->relation),
+					  row.values, row.nulls);
+	return row;
 }
 
 /* A plain column's expression and inputs follow from its name, and take no room. */
 static EdbColumnRecord *
-column_from(Relation table, HeapTuple tuple)
+column_from(const EdbTableScan *scan)
 {
 	EdbColumnRecord *column = palloc0(sizeof(EdbColumnRecord));
-	Row row;
+	EdbRow row = lasting_row(scan);
 
-	heap_deform_tuple(tuple, RelationGetDescr(table), row.values, row.nulls);
-	column->name = text_in(&row, COLUMN_NAME);
+	column->name = edb_text_in(&row, COLUMN_NAME);
 	column->expression = row.nulls[COLUMN_EXPRESSION]
 							 ? pstrdup(quote_identifier(column->name))
-							 : text_in(&row, COLUMN_EXPRESSION);
+							 : edb_text_in(&row, COLUMN_EXPRESSION);
 	column->inputs = row.nulls[COLUMN_INPUTS]
 						 ? list_make1(column->name)
 						 : edb_text_list(row.values[COLUMN_INPUTS], "inputs");
 	column->type = DatumGetObjectId(row.values[COLUMN_TYPE]);
 	column->typmod = DatumGetInt32(row.values[COLUMN_TYPMOD]);
-	column->collation = text_in(&row, COLUMN_COLLATION);
+	column->collation = edb_text_in(&row, COLUMN_COLLATION);
 	if (!row.nulls[COLUMN_REQUEST])
 		column->request = DatumGetJsonbP(row.values[COLUMN_REQUEST]);
 	column->buckets = DatumGetInt32(row.values[COLUMN_BUCKETS]);
 	column->exact = DatumGetBool(row.values[COLUMN_EXACT]);
-	column->resolution = text_in(&row, COLUMN_RESOLUTION);
+	column->resolution = edb_text_in(&row, COLUMN_RESOLUTION);
 	return column;
 }
 
-static HeapTuple
-column_tuple(Relation table, const EdbRecord *record, int number)
+static EdbRow
+column_row(const EdbRecord *record, int number)
 {
 	const EdbColumnRecord *column = list_nth(record->columns, number);
 	bool is_plain = edb_is_plain_column(column);
-	Row row = {
+	EdbRow row = {
 		.values = {[COLUMN_NUMBER] = Int16GetDatum(number + 1),
 				   [COLUMN_INPUTS] = edb_text_array(column->inputs),
 				   [COLUMN_TYPE] = ObjectIdGetDatum(column->type),
@@ -220,12 +162,12 @@ column_tuple(Relation table, const EdbRecord *record, int number)
 		.nulls = {
 			[COLUMN_INPUTS] = is_plain, [COLUMN_REQUEST] = column->request == NULL}};
 
-	set_text(&row, COLUMN_SUMMARY, record->name);
-	set_text(&row, COLUMN_NAME, column->name);
-	set_text(&row, COLUMN_EXPRESSION, is_plain ? NULL : column->expression);
-	set_text(&row, COLUMN_COLLATION, column->collation);
-	set_text(&row, COLUMN_RESOLUTION, column->resolution);
-	return heap_form_tuple(RelationGetDescr(table), row.values, row.nulls);
+	edb_set_text(&row, COLUMN_SUMMARY, record->name);
+	edb_set_text(&row, COLUMN_NAME, column->name);
+	edb_set_text(&row, COLUMN_EXPRESSION, is_plain ? NULL : column->expression);
+	edb_set_text(&row, COLUMN_COLLATION, column->collation);
+	edb_set_text(&row, COLUMN_RESOLUTION, column->resolution ? column->resolution : "");
+	return row;
 }
 
 static void
@@ -253,18 +195,22 @@ sets_array(const EdbRecord *record)
 }
 
 static EdbRecord *
-record_from(Relation table, HeapTuple tuple)
+record_from(const EdbTableScan *scan)
 {
 	EdbRecord *record = palloc(sizeof(EdbRecord));
-	Row row;
+	EdbRow row = lasting_row(scan);
 
-	heap_deform_tuple(tuple, RelationGetDescr(table), row.values, row.nulls);
-	*record = (EdbRecord){.name = text_in(&row, SUMMARY_NAME),
+	*record = (EdbRecord){.name = edb_text_in(&row, SUMMARY_NAME),
 						  .source = DatumGetObjectId(row.values[SUMMARY_SOURCE]),
 						  .owner = DatumGetObjectId(row.values[SUMMARY_OWNER]),
 						  .budget = DatumGetInt64(row.values[SUMMARY_BUDGET]),
-						  .time_zone = text_in(&row, SUMMARY_TIME_ZONE),
-						  .fault = text_in(&row, SUMMARY_FAULT),
+						  .time_zone = edb_text_in(&row, SUMMARY_TIME_ZONE),
+						  .incremental = DatumGetBool(row.values[SUMMARY_INCREMENTAL]),
+						  .may_omit = DatumGetBool(row.values[SUMMARY_MAY_OMIT]),
+						  .fault = edb_text_in(&row, SUMMARY_FAULT),
+						  .note = edb_text_in(&row, SUMMARY_NOTE),
+						  .scanned_rows = DatumGetInt64(row.values[SUMMARY_SCANNED_ROWS]),
+						  .folded_rows = DatumGetInt64(row.values[SUMMARY_FOLDED_ROWS]),
 						  .rows = DatumGetInt64(row.values[SUMMARY_ROWS]),
 						  .bytes = DatumGetInt64(row.values[SUMMARY_BYTES]),
 						  .statistics = DatumGetInt64(row.values[SUMMARY_STATISTICS]),
@@ -274,69 +220,81 @@ record_from(Relation table, HeapTuple tuple)
 						  .sweeps = DatumGetInt32(row.values[SUMMARY_SWEEPS]),
 						  .max_error = DatumGetFloat8(row.values[SUMMARY_MAX_ERROR]),
 						  .workers = DatumGetInt32(row.values[SUMMARY_WORKERS]),
-						  .image = row.values[SUMMARY_IMAGE]};
+						  .image = row.nulls[SUMMARY_IMAGE] ? (Datum) 0
+															: row.values[SUMMARY_IMAGE]};
 	if (!row.nulls[SUMMARY_SETS])
 		read_sets(record, row.values[SUMMARY_SETS]);
 	if (!row.nulls[SUMMARY_OPTIONS])
 		record->options = DatumGetJsonbP(row.values[SUMMARY_OPTIONS]);
-	record->version = (EdbVersion){HeapTupleHeaderGetRawXmin(tuple->t_data),
-								   tuple->t_self, record->built_at};
+	record->version = (EdbVersion){HeapTupleHeaderGetRawXmin(scan->tuple->t_data),
+								   scan->tuple->t_self, record->built_at};
 	return record;
 }
 
-static HeapTuple
-summary_tuple(Relation table, const EdbRecord *record, Datum image)
+static EdbRow
+summary_row(const EdbRecord *record, Datum image)
 {
-	Row row = {.values = {[SUMMARY_SOURCE] = ObjectIdGetDatum(record->source),
-						  [SUMMARY_OWNER] = ObjectIdGetDatum(record->owner),
-						  [SUMMARY_SETS] = sets_array(record),
-						  [SUMMARY_OPTIONS] = PointerGetDatum(record->options),
-						  [SUMMARY_BUDGET] = Int64GetDatum(record->budget),
-						  [SUMMARY_ROWS] = Int64GetDatum(record->rows),
-						  [SUMMARY_BYTES] = Int64GetDatum(record->bytes),
-						  [SUMMARY_STATISTICS] = Int64GetDatum(record->statistics),
-						  [SUMMARY_BUILT_AT] = TimestampTzGetDatum(record->built_at),
-						  [SUMMARY_SCAN_MS] = Float8GetDatum(record->scan_ms),
-						  [SUMMARY_SOLVE_MS] = Float8GetDatum(record->solve_ms),
-						  [SUMMARY_SWEEPS] = Int32GetDatum(record->sweeps),
-						  [SUMMARY_MAX_ERROR] = Float8GetDatum(record->max_error),
-						  [SUMMARY_WORKERS] = Int32GetDatum(record->workers),
-						  [SUMMARY_IMAGE] = image},
-			   .nulls = {[SUMMARY_SETS] = !record->has_sets,
-						 [SUMMARY_OPTIONS] = record->options == NULL,
-						 [SUMMARY_IMAGE] = image == (Datum) 0}};
+	EdbRow row = {.values = {[SUMMARY_SOURCE] = ObjectIdGetDatum(record->source),
+							 [SUMMARY_OWNER] = ObjectIdGetDatum(record->owner),
+							 [SUMMARY_SETS] = sets_array(record),
+							 [SUMMARY_OPTIONS] = PointerGetDatum(record->options),
+							 [SUMMARY_BUDGET] = Int64GetDatum(record->budget),
+							 [SUMMARY_INCREMENTAL] = BoolGetDatum(record->incremental),
+							 [SUMMARY_MAY_OMIT] = BoolGetDatum(record->may_omit),
+							 [SUMMARY_ROWS] = Int64GetDatum(record->rows),
+							 [SUMMARY_SCANNED_ROWS] = Int64GetDatum(record->scanned_rows),
+							 [SUMMARY_FOLDED_ROWS] = Int64GetDatum(record->folded_rows),
+							 [SUMMARY_BYTES] = Int64GetDatum(record->bytes),
+							 [SUMMARY_STATISTICS] = Int64GetDatum(record->statistics),
+							 [SUMMARY_BUILT_AT] = TimestampTzGetDatum(record->built_at),
+							 [SUMMARY_SCAN_MS] = Float8GetDatum(record->scan_ms),
+							 [SUMMARY_SOLVE_MS] = Float8GetDatum(record->solve_ms),
+							 [SUMMARY_SWEEPS] = Int32GetDatum(record->sweeps),
+							 [SUMMARY_MAX_ERROR] = Float8GetDatum(record->max_error),
+							 [SUMMARY_WORKERS] = Int32GetDatum(record->workers),
+							 [SUMMARY_IMAGE] = image},
+				  .nulls = {[SUMMARY_SETS] = !record->has_sets,
+							[SUMMARY_OPTIONS] = record->options == NULL,
+							[SUMMARY_IMAGE] = image == (Datum) 0}};
 
-	set_text(&row, SUMMARY_NAME, record->name);
-	set_text(&row, SUMMARY_TIME_ZONE, record->time_zone);
-	set_text(&row, SUMMARY_FAULT, record->fault);
-	return heap_form_tuple(RelationGetDescr(table), row.values, row.nulls);
+	edb_set_text(&row, SUMMARY_NAME, record->name);
+	edb_set_text(&row, SUMMARY_TIME_ZONE, record->time_zone);
+	edb_set_text(&row, SUMMARY_FAULT, record->fault);
+	edb_set_text(&row, SUMMARY_NOTE, record->note);
+	return row;
+}
+
+static List *
+read_columns(const char *name, Snapshot snapshot)
+{
+	EdbTableScan *scan = edb_begin_table_scan(&columns_table, name, snapshot);
+	List *columns = NIL;
+
+	while (edb_next_table_row(scan))
+		columns = lappend(columns, column_from(scan));
+	edb_end_table_scan(scan);
+	return columns;
 }
 
 /* One snapshot serves both tables, so that a refresh is seen whole or not at all. */
 static List *
 read_records(const char *name, const List *sources)
 {
-	Relation summaries = open_table(&summaries_table, AccessShareLock);
-	Relation columns = open_table(&columns_table, AccessShareLock);
-	Snapshot snapshot = RegisterSnapshot(GetCatalogSnapshot(RelationGetRelid(summaries)));
+	EdbTableScan *scan = edb_begin_table_scan(&summaries_table, name, NULL);
 	List *records = NIL;
-	ListCell *cell;
 
-	foreach(cell, find_rows(summaries, name, snapshot))
+	while (edb_next_table_row(scan))
 	{
-		EdbRecord *record = record_from(summaries, lfirst(cell));
-		ListCell *column;
+		EdbRecord *record;
 
-		if (sources != NIL && !list_member_oid(sources, record->source))
+		if (sources != NIL &&
+			!list_member_oid(sources, DatumGetObjectId(scan->row.values[SUMMARY_SOURCE])))
 			continue;
-		foreach(column, find_rows(columns, record->name, snapshot))
-			record->columns =
-				lappend(record->columns, column_from(columns, lfirst(column)));
+		record = record_from(scan);
+		record->columns = read_columns(record->name, scan->snapshot);
 		records = lappend(records, record);
 	}
-	UnregisterSnapshot(snapshot);
-	table_close(columns, AccessShareLock);
-	table_close(summaries, AccessShareLock);
+	edb_end_table_scan(scan);
 	return records;
 }
 
@@ -391,31 +349,30 @@ edb_read_record_and_lock_source(const char *name, bool missing_ok)
 	return record;
 }
 
-static void
-delete_rows(const Table *table, const char *name)
-{
-	Relation relation = open_table(table, RowExclusiveLock);
-	ListCell *cell;
-
-	foreach(cell, find_rows(relation, name, NULL))
-		CatalogTupleDelete(relation, &((HeapTuple) lfirst(cell))->t_self);
-	table_close(relation, NoLock);
-}
-
 /* The caches of all backends watch for changes to the summaries table. */
-static void
-announce_change(void)
+void
+edb_announce_change(void)
 {
 	CacheInvalidateRelcacheByRelid(edb_summaries_table());
 	CommandCounterIncrement();
 }
 
+static void
+delete_definition(const char *name)
+{
+	edb_delete_rows(&summaries_table, name, NULL);
+	edb_delete_rows(&columns_table, name, NULL);
+}
+
+/* Leaves no row of the summary in any of the tables. */
 void
 edb_delete_record(const char *name)
 {
-	delete_rows(&summaries_table, name);
-	delete_rows(&columns_table, name);
-	announce_change();
+	delete_definition(name);
+	edb_delete_baseline(name);
+	edb_delete_orders(name);
+	edb_clear_log(name, NULL);
+	edb_announce_change();
 }
 
 /* Deletes the records that temporary tables have left behind. */
@@ -429,7 +386,7 @@ edb_delete_orphans(void)
 	{
 		const EdbRecord *record = lfirst(cell);
 
-		if (is_orphan(record) && lock_name(record->name, true) &&
+		if (is_orphan(record) && edb_try_lock_name(record->name) &&
 			edb_read_record(record->name) == NULL)
 			edb_delete_record(record->name);
 	}
@@ -439,31 +396,31 @@ edb_delete_orphans(void)
 void
 edb_write_record(const EdbRecord *record)
 {
-	Datum image = PointerGetDatum(PG_DETOAST_DATUM(record->image));
-	Relation summaries = open_table(&summaries_table, RowExclusiveLock);
-	Relation columns = open_table(&columns_table, RowExclusiveLock);
+	EdbRow row = summary_row(
+		record, edb_is_built(record) ? PointerGetDatum(PG_DETOAST_DATUM(record->image))
+									 : (Datum) 0);
 
-	edb_delete_record(record->name);
-	CatalogTupleInsert(summaries, summary_tuple(summaries, record, image));
+	delete_definition(record->name);
+	edb_insert_row(&summaries_table, &row);
 	for (int c = 0; c < list_length(record->columns); c++)
-		CatalogTupleInsert(columns, column_tuple(columns, record, c));
-	table_close(columns, NoLock);
-	table_close(summaries, NoLock);
-	announce_change();
+	{
+		row = column_row(record, c);
+		edb_insert_row(&columns_table, &row);
+	}
+	edb_announce_change();
 }
 
 /* What the rows take, without the image */
 int64
 edb_record_bytes(const EdbRecord *record)
 {
-	Relation summaries = open_table(&summaries_table, AccessShareLock);
-	Relation columns = open_table(&columns_table, AccessShareLock);
-	int64 bytes =
-		summary_tuple(summaries, record, (Datum) 0)->t_len + IMAGE_REFERENCE_BYTES;
+	EdbRow row = summary_row(record, (Datum) 0);
+	Size bytes = edb_row_bytes(&summaries_table, &row) + IMAGE_REFERENCE_BYTES;
 
 	for (int c = 0; c < list_length(record->columns); c++)
-		bytes += column_tuple(columns, record, c)->t_len;
-	table_close(columns, AccessShareLock);
-	table_close(summaries, AccessShareLock);
-	return bytes;
+	{
+		row = column_row(record, c);
+		bytes += edb_row_bytes(&columns_table, &row);
+	}
+	return (int64) bytes;
 }

@@ -56,9 +56,14 @@ typedef struct EdbRecord
 	int nsets;
 	uint64 *sets;	/* bit masks of columns */
 	Jsonb *options; /* or NULL */
+	bool incremental;
+	bool may_omit; /* its first build may leave out columns */
 
 	char *fault; /* why it is invalid; NULL if it is ready */
+	char *note;	 /* what there is to tell of the last build, or NULL */
 	int64 rows;
+	int64 scanned_rows; /* by the last full build */
+	int64 folded_rows;	/* the changes that were folded in since */
 	int64 bytes;
 	int64 statistics;
 	TimestampTz built_at;
@@ -67,7 +72,7 @@ typedef struct EdbRecord
 	int32 sweeps;
 	double max_error;
 	int32 workers;
-	Datum image; /* a bytea, which may still be toasted */
+	Datum image; /* a bytea, which may still be toasted; 0 before the first build */
 
 	EdbVersion version; /* as read */
 } EdbRecord;
@@ -79,9 +84,16 @@ edb_is_plain_column(const EdbColumnRecord *column)
 		   strcmp(column->name, linitial(column->inputs)) == 0;
 }
 
-extern Oid edb_catalog_schema(void);
+static inline bool
+edb_is_built(const EdbRecord *record)
+{
+	return record->image != (Datum) 0;
+}
+
 extern Oid edb_summaries_table(void);
 extern void edb_lock_name(const char *name);
+extern bool edb_try_lock_name(const char *name);
+extern void edb_announce_change(void);
 extern EdbRecord *edb_read_record(const char *name);
 extern EdbRecord *edb_read_record_and_lock_source(const char *name, bool missing_ok);
 extern List *edb_read_all_records(void);

@@ -304,6 +304,16 @@ edb_view_shows_columns(Oid view, const Bitmapset *columns)
 	return shows;
 }
 
+/* The relation need not be locked, and may be gone. */
+bool
+edb_has_rights_of_owner(Oid source)
+{
+	HeapTuple tuple = SearchSysCacheCopy1(RELOID, ObjectIdGetDatum(source));
+
+	return HeapTupleIsValid(tuple) &&
+		   has_privs_of_role(GetUserId(), ((Form_pg_class) GETSTRUCT(tuple))->relowner);
+}
+
 void
 edb_check_owns(Oid source)
 {

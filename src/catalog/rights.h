@@ -16,6 +16,7 @@ extern bool edb_role_may_read(Oid role, Oid source, const Bitmapset *columns);
 extern void edb_check_may_read(const char *summary, Oid source, Oid owner,
 							   const Bitmapset *columns);
 extern bool edb_view_shows_columns(Oid view, const Bitmapset *columns);
+extern bool edb_has_rights_of_owner(Oid source);
 extern void edb_check_owns(Oid source);
 extern void edb_check_owns_summary(const char *summary, Oid source, Oid owner);
 

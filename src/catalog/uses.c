@@ -10,8 +10,10 @@
 #include "catalog/objectaddress.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_depend.h"
+#include "catalog/pg_inherits.h"
 #include "catalog/pg_rewrite.h"
 #include "miscadmin.h"
+#include "rewrite/rewriteSupport.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
@@ -132,6 +134,59 @@ edb_with_views_above(List *views)
 	for (int i = 0; i < list_length(views); i++)
 		views = add_views_above(views, list_nth_oid(views, i));
 	return views;
+}
+
+/* The relations that a view's query names.  This takes no lock on any of them. */
+List *
+edb_relations_under_view(Oid view)
+{
+	Relation dependencies = table_open(DependRelationId, AccessShareLock);
+	List *relations = NIL;
+	ScanKeyData keys[2];
+	SysScanDesc scan;
+	HeapTuple tuple;
+
+	ScanKeyInit(&keys[0], Anum_pg_depend_classid, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(RewriteRelationId));
+	ScanKeyInit(&keys[1], Anum_pg_depend_objid, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(get_rewrite_oid(view, ViewSelectRuleName, true)));
+	scan = systable_beginscan(dependencies, DependDependerIndexId, true, NULL, 2, keys);
+	while ((tuple = systable_getnext(scan)) != NULL)
+	{
+		Form_pg_depend dependency = (Form_pg_depend) GETSTRUCT(tuple);
+
+		if (dependency->refclassid == RelationRelationId && dependency->refobjid != view)
+			relations = list_append_unique_oid(relations, dependency->refobjid);
+	}
+	systable_endscan(scan);
+	table_close(dependencies, AccessShareLock);
+	return relations;
+}
+
+/* A table, and all that it is a partition or child of, however indirectly */
+List *
+edb_with_ancestors(Oid relid)
+{
+	Relation inherits = table_open(InheritsRelationId, AccessShareLock);
+	List *tables = list_make1_oid(relid);
+
+	for (int i = 0; i < list_length(tables); i++)
+	{
+		ScanKeyData key;
+		SysScanDesc scan;
+		HeapTuple tuple;
+
+		ScanKeyInit(&key, Anum_pg_inherits_inhrelid, BTEqualStrategyNumber, F_OIDEQ,
+					ObjectIdGetDatum(list_nth_oid(tables, i)));
+		scan =
+			systable_beginscan(inherits, InheritsRelidSeqnoIndexId, true, NULL, 1, &key);
+		while ((tuple = systable_getnext(scan)) != NULL)
+			tables = list_append_unique_oid(
+				tables, ((Form_pg_inherits) GETSTRUCT(tuple))->inhparent);
+		systable_endscan(scan);
+	}
+	table_close(inherits, AccessShareLock);
+	return tables;
 }
 
 /* Without a source, nothing keeps them from being dropped. */

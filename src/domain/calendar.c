@@ -126,8 +126,8 @@ add_hours_of_day(EdbLadderSpec *spec, const EdbColumn *column)
 }
 
 /* Adds the steps and cycles that the column's buckets allow, if it is a time. */
-void
-edb_add_calendar(EdbLadderSpec *spec, const EdbColumn *column)
+static void
+add_calendar(EdbLadderSpec *spec, const EdbColumn *column)
 {
 	int *weekdays = edb_cycle_labels(column, EDB_DAY_OF_WEEK);
 	int ndays;
@@ -142,4 +142,17 @@ edb_add_calendar(EdbLadderSpec *spec, const EdbColumn *column)
 	add_hours_of_day(spec, column);
 	if (ndays >= MIN_TURNS * (SATURDAY + 1))
 		spec->cycles.labels[spec->cycles.count++] = weekdays;
+}
+
+/* The rows are those of each bucket, roughly. */
+EdbLadderSpec
+edb_ladder_spec(const EdbColumn *column, const double *rows)
+{
+	EdbLadderSpec spec = {.nbuckets = edb_column_buckets(column),
+						  .rows = rows,
+						  .ranged = column->type.scale != EDB_SCALE_NONE,
+						  .last_is_null = column->has_null};
+
+	add_calendar(&spec, column);
+	return spec;
 }

@@ -18,6 +18,6 @@ typedef enum EdbCycle
 #define EDB_OUTSIDE_CYCLE 24
 
 extern int *edb_cycle_labels(const EdbColumn *column, EdbCycle cycle);
-extern void edb_add_calendar(EdbLadderSpec *spec, const EdbColumn *column);
+extern EdbLadderSpec edb_ladder_spec(const EdbColumn *column, const double *rows);
 
 #endif

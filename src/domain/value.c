@@ -14,6 +14,8 @@
 
 #include "domain/value.h"
 
+static const EdbType bytea_type = {.id = BYTEAOID, .length = -1};
+
 EdbType
 edb_type(Oid type, Oid collation)
 {
@@ -143,6 +145,18 @@ edb_image_value(const EdbType *type, EdbImage image)
 		return fetch_att(copy, type->by_value, type->length);
 	SET_VARSIZE(copy, header + image.size);
 	return PointerGetDatum(copy);
+}
+
+EdbImage
+edb_bytea_image(Datum value)
+{
+	return edb_image(&bytea_type, &value);
+}
+
+Datum
+edb_bytea(EdbImage image)
+{
+	return edb_image_value(&bytea_type, image);
 }
 
 char *

@@ -9,6 +9,7 @@
 #include "fmgr.h"
 
 #include "domain/scale.h"
+#include "model/bits.h"
 
 typedef struct EdbType
 {
@@ -25,6 +26,12 @@ typedef struct EdbImage
 	const char *bytes;
 	Size size;
 } EdbImage;
+
+static inline EdbImage
+edb_written_image(const EdbWriter *writer)
+{
+	return (EdbImage){(const char *) writer->bytes, edb_written_bytes(writer)};
+}
 
 /* A bijection that spreads the bits (the finalizer of SplitMix64) */
 static inline uint64
@@ -69,6 +76,8 @@ extern int edb_compare(const EdbType *type, FmgrInfo *comparator, Datum a, Datum
 extern int *edb_sort_order(const EdbType *type, const Datum *values, int count);
 extern EdbImage edb_image(const EdbType *type, const Datum *value);
 extern Datum edb_image_value(const EdbType *type, EdbImage image);
+extern EdbImage edb_bytea_image(Datum value);
+extern Datum edb_bytea(EdbImage image);
 extern char *edb_value_text(const EdbType *type, Datum value);
 extern Datum edb_text_value(const EdbType *type, const char *text);
 

@@ -257,6 +257,19 @@ add_tally_cells(EdbPolynomial *polynomial, int clique, const EdbTally *tally,
 	edb_free(context_keys);
 }
 
+/* Opens, fills and closes a clique's factor.  No cell of the tally is empty. */
+void
+edb_factor_from_tally(EdbPolynomial *polynomial, int clique, const EdbTally *tally)
+{
+	EdbTally *contexts = find_contexts(polynomial, clique);
+
+	adopt_contexts(&polynomial->factors[clique], contexts);
+	reserve_cells(&polynomial->factors[clique], tally->ncells);
+	add_tally_cells(polynomial, clique, tally, contexts);
+	edb_factor_close(polynomial, clique);
+	edb_tally_free(contexts);
+}
+
 /*
  * Takes the expected rows from a tally for each clique.  The tallies must
  * agree on their separators, as counts of the same rows do.
@@ -269,13 +282,6 @@ edb_polynomial_from_tallies(const EdbSchema *schema, const EdbTree *tree,
 		edb_polynomial_begin(schema, tree, tallies[0]->ncells ? tallies[0]->rows[0] : 0);
 
 	for (int c = 1; c < tree->ncliques; c++)
-	{
-		EdbTally *contexts = find_contexts(polynomial, c);
-
-		adopt_contexts(&polynomial->factors[c], contexts);
-		add_tally_cells(polynomial, c, tallies[c], contexts);
-		edb_factor_close(polynomial, c);
-		edb_tally_free(contexts);
-	}
+		edb_factor_from_tally(polynomial, c, tallies[c]);
 	return polynomial;
 }

@@ -65,6 +65,8 @@ extern EdbFactor *edb_factor_open(EdbPolynomial *polynomial, int clique);
 extern void edb_factor_add_cell(EdbFactor *factor, uint32_t context, int group,
 								double rows);
 extern void edb_factor_close(EdbPolynomial *polynomial, int clique);
+extern void edb_factor_from_tally(EdbPolynomial *polynomial, int clique,
+								  const EdbTally *tally);
 extern void edb_polynomial_free(EdbPolynomial *polynomial);
 
 extern EdbPolynomial *edb_polynomial_from_tallies(const EdbSchema *schema,

@@ -37,6 +37,21 @@ edb_field_group(const EdbField *field, uint64_t key)
 	return (int) (key >> field->shift & ((UINT64_C(1) << field->nbits) - 1));
 }
 
+/* The cell of a row that has these buckets */
+static inline uint64_t
+edb_key_of_buckets(const EdbSchema *schema, const EdbLayout *layout, const int *buckets)
+{
+	uint64_t key = 0;
+
+	for (const EdbField *field = layout->fields; field < layout->fields + layout->nfields;
+		 field++)
+		key |= (uint64_t) schema->attributes[field->attribute]
+				   .groupings[field->grouping]
+				   .group_of[buckets[field->attribute]]
+			   << field->shift;
+	return key;
+}
+
 extern bool edb_scope_equal(const EdbScope *a, const EdbScope *b);
 extern bool edb_scope_covers(const EdbSchema *schema, const EdbScope *fine,
 							 const EdbScope *coarse);

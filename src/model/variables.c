@@ -136,3 +136,15 @@ edb_next_variable(EdbVariableCursor *cursor, EdbVariable *variable)
 		take_cell(cursor, variable);
 	return true;
 }
+
+uint64_t
+edb_count_variables(const EdbPolynomial *polynomial)
+{
+	EdbVariableCursor *cursor = edb_begin_variables(polynomial);
+	EdbVariable variable;
+	uint64_t count = 0;
+
+	while (edb_next_variable(cursor, &variable))
+		count++;
+	return count;
+}

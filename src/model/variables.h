@@ -24,5 +24,6 @@ typedef struct EdbVariableCursor EdbVariableCursor;
 
 extern EdbVariableCursor *edb_begin_variables(const EdbPolynomial *polynomial);
 extern bool edb_next_variable(EdbVariableCursor *cursor, EdbVariable *variable);
+extern uint64_t edb_count_variables(const EdbPolynomial *polynomial);
 
 #endif

@@ -22,7 +22,7 @@
 #include "utils/numeric.h"
 #include "utils/syscache.h"
 
-#include "catalog/record.h"
+#include "catalog/tables.h"
 #include "domain/groups.h"
 #include "planner/aggregates.h"
 

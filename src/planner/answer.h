@@ -7,12 +7,14 @@
 
 #include "catalog/cache.h"
 #include "domain/groups.h"
+#include "maintain/staleness.h"
 #include "planner/aggregates.h"
 #include "planner/request.h"
 
 typedef struct EdbAnswer
 {
 	const EdbSummary *summary;
+	EdbStaleness staleness;
 	const EdbRequest *request;
 	EdbInquiry inquiry;
 	EdbTotals totals;

@@ -13,6 +13,7 @@
 #include "attempt.h"
 #include "catalog/directory.h"
 #include "catalog/rights.h"
+#include "maintain/staleness.h"
 #include "model/coverage.h"
 #include "planner/choose.h"
 #include "settings.h"
@@ -43,18 +44,37 @@ may_ask(const EdbRequest *request, const Bitmapset *columns)
 	return edb_role_may_read(GetUserId(), request->table, columns);
 }
 
+static const EdbRefusal *
+too_stale(const char *name, EdbStaleness staleness)
+{
+	return edb_refusal((EdbRefusal){
+		.sqlstate = ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE,
+		.message = psprintf("summary \"%s\" is too stale", name),
+		.detail = psprintf("Its staleness is %.3g, and entropydb.max_staleness is %g.",
+						   staleness.share, edb_max_staleness),
+		.hint =
+			"Bring it up to date with refresh_summary(), or raise entropydb.max_staleness."});
+}
+
 /* The choice stays empty if the summary has just been dropped. */
 static void
 prepare(void *argument)
 {
 	Candidate *candidate = argument;
-	const EdbSummary *summary =
-		edb_open_summary_of(candidate->request->table, candidate->name);
+	EdbStaleness staleness = edb_staleness(candidate->name);
+	const EdbSummary *summary;
 	EdbAnswer *answer;
 
+	if (staleness.share > edb_max_staleness)
+	{
+		candidate->choice.refusal = too_stale(candidate->name, staleness);
+		return;
+	}
+	summary = edb_open_summary_of(candidate->request->table, candidate->name);
 	if (summary == NULL)
 		return;
 	answer = edb_prepare_answer(summary, candidate->request, candidate->is_trial);
+	answer->staleness = staleness;
 	candidate->choice.refusal = answer->inquiry.refusal;
 	candidate->choice.answer = answer->inquiry.refusal ? NULL : answer;
 }

@@ -28,6 +28,15 @@ explain_question(const EdbRequest *request, ExplainState *explain)
 							explain);
 }
 
+static void
+explain_staleness(EdbStaleness staleness, ExplainState *explain)
+{
+	if (staleness.is_known)
+		ExplainPropertyFloat("Staleness", NULL, staleness.share, 3, explain);
+	else if (explain->format == EXPLAIN_FORMAT_TEXT)
+		ExplainPropertyText("Staleness", "unknown", explain);
+}
+
 /* The exact plan shows below as a child, if it was started. */
 void
 edb_explain_scan(CustomScanState *node, List *ancestors, ExplainState *explain)
@@ -39,6 +48,7 @@ edb_explain_scan(CustomScanState *node, List *ancestors, ExplainState *explain)
 		ExplainPropertyText("Summary", state->summary, explain);
 		ExplainPropertyText("Summary Of", get_rel_name(state->request.table), explain);
 		ExplainPropertyText("Built At", timestamptz_to_str(state->built_at), explain);
+		explain_staleness(state->staleness, explain);
 		explain_question(&state->request, explain);
 	}
 	if (state->nexact_runs > 0)

@@ -121,6 +121,7 @@ prepare_answer(EdbScanState *state)
 	state->phase = EDB_SCAN_PREPARED;
 	keep_text(state, &state->summary, choice.answer->summary->domain.summary);
 	state->built_at = choice.answer->summary->built_at;
+	state->staleness = choice.answer->staleness;
 }
 
 static void
@@ -185,6 +186,8 @@ begin_scan(CustomScanState *node, EState *estate, int flags)
 	state->is_inside_parallel = IsInParallelMode();
 	if (state->inner_parameters == NULL)
 		prepare_answer(state);
+	else if (state->summary != NULL && (flags & EXEC_FLAG_EXPLAIN_ONLY) != 0)
+		state->staleness = edb_staleness(state->summary);
 }
 
 static TupleTableSlot *

@@ -36,6 +36,7 @@ typedef struct EdbScanState
 	/* for EXPLAIN */
 	char *summary; /* the latest to answer, or else the planner's choice; may be NULL */
 	TimestampTz built_at;
+	EdbStaleness staleness;
 	char *reason; /* for the latest exact run */
 	char *detail; /* or NULL */
 	int64 nestimates;

@@ -5,14 +5,15 @@
 #include "postgres.h"
 
 #include "access/relation.h"
+#include "access/xact.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_type.h"
 #include "commands/dbcommands.h"
 #include "miscadmin.h"
+#include "storage/lmgr.h"
 #include "tcop/utility.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
-#include "utils/memutils.h"
 #include "utils/rel.h"
 #include "utils/syscache.h"
 
@@ -20,6 +21,10 @@
 #include "build/build.h"
 #include "build/definition.h"
 #include "catalog/rights.h"
+#include "maintain/deferred.h"
+#include "maintain/pending.h"
+#include "maintain/refresh.h"
+#include "maintain/triggers.h"
 #include "settings.h"
 
 enum
@@ -68,17 +73,15 @@ check_may_write(const char *function)
 						errhint("Call it in a statement of its own.")));
 }
 
-static void
-check_wait(FunctionCallInfo fcinfo, int number)
+static bool
+required_flag(FunctionCallInfo fcinfo, int number, const char *name)
 {
-	if (!DatumGetBool(required_argument(fcinfo, number, "wait")))
-		edb_refuse_unbuilt("building in the background (wait => false)",
-						   "Leave out \"wait\".");
+	return DatumGetBool(required_argument(fcinfo, number, name));
 }
 
 /* The owner is checked before the lock too, so that nobody else can queue for it. */
 static Relation
-open_source(Oid relid)
+open_source(Oid relid, LOCKMODE lock)
 {
 	Relation source = NULL;
 	char kind;
@@ -86,7 +89,7 @@ open_source(Oid relid)
 	if (SearchSysCacheExists1(RELOID, ObjectIdGetDatum(relid)))
 	{
 		edb_check_owns(relid);
-		source = try_relation_open(relid, AccessShareLock);
+		source = try_relation_open(relid, lock);
 	}
 	if (source == NULL)
 		ereport(ERROR, (errcode(ERRCODE_UNDEFINED_TABLE),
@@ -105,31 +108,6 @@ open_source(Oid relid)
 	return source;
 }
 
-/* A build takes a good deal of memory, which a caller in a loop should get back. */
-static void
-build_and_write(Relation source, EdbRecord *record, StringInfo omissions)
-{
-	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "entropydb build",
-												  ALLOCSET_DEFAULT_SIZES);
-	MemoryContext caller = MemoryContextSwitchTo(context);
-
-	edb_build(source, record, omissions);
-	edb_write_record(record);
-	edb_delete_orphans();
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(context);
-}
-
-static void
-check_other_arguments(FunctionCallInfo fcinfo)
-{
-	if (!PG_ARGISNULL(CREATE_OPTIONS))
-		edb_check_options(PG_GETARG_JSONB_P(CREATE_OPTIONS),
-						  !PG_ARGISNULL(CREATE_STATISTICS));
-	edb_check_maintenance(required_text(fcinfo, CREATE_MAINTAIN, "maintain"));
-	check_wait(fcinfo, CREATE_WAIT);
-}
-
 static void
 claim_name(const char *name)
 {
@@ -140,6 +118,12 @@ claim_name(const char *name)
 				 errmsg("summary \"%s\" already exists", name),
 				 errhint("Rebuild it with refresh_summary(), or drop it first with "
 						 "drop_summary().")));
+
+	/* Rows can be left over from a temporary table, or from a partial restore. */
+	edb_log_pending();
+	CommandCounterIncrement();
+	edb_delete_record(name);
+	edb_delete_orphans();
 }
 
 /* Where the library is not loaded, SET takes the setting without a word and does nothing.
@@ -167,21 +151,32 @@ edb_create_summary(PG_FUNCTION_ARGS)
 		.name = required_text(fcinfo, CREATE_NAME, "name"),
 		.source = DatumGetObjectId(required_argument(fcinfo, CREATE_SOURCE, "source")),
 		.time_zone = pstrdup(pg_get_timezone_name(session_timezone))};
-	StringInfo omissions = PG_ARGISNULL(CREATE_COLUMNS) ? makeStringInfo() : NULL;
+	StringInfo omissions = makeStringInfo();
 	Relation source;
+	bool wait;
 
 	check_may_write("create_summary()");
 	edb_check_name(record.name);
-	check_other_arguments(fcinfo);
+	if (!PG_ARGISNULL(CREATE_OPTIONS))
+		edb_check_options(PG_GETARG_JSONB_P(CREATE_OPTIONS),
+						  !PG_ARGISNULL(CREATE_STATISTICS));
+	record.incremental =
+		edb_is_incremental(required_text(fcinfo, CREATE_MAINTAIN, "maintain"));
+	wait = required_flag(fcinfo, CREATE_WAIT, "wait");
 	if (!PG_ARGISNULL(CREATE_BUDGET))
 		record.budget = edb_parse_budget(required_text(fcinfo, CREATE_BUDGET, "budget"));
 
-	source = open_source(record.source);
+	/* The lock that making a trigger takes */
+	source = open_source(record.source,
+						 record.incremental ? ShareRowExclusiveLock : AccessShareLock);
+	if (record.incremental)
+		edb_check_loggable(source);
 	claim_name(record.name);
 	record.options =
 		PG_ARGISNULL(CREATE_OPTIONS) ? NULL : PG_GETARG_JSONB_P(CREATE_OPTIONS);
+	record.may_omit = PG_ARGISNULL(CREATE_COLUMNS);
 	record.columns =
-		omissions
+		record.may_omit
 			? edb_default_columns(source, omissions)
 			: edb_named_columns(
 				  source, edb_text_list(PG_GETARG_DATUM(CREATE_COLUMNS), "columns"));
@@ -191,9 +186,17 @@ edb_create_summary(PG_FUNCTION_ARGS)
 		edb_attach_sets(source, &record,
 						edb_text_list(PG_GETARG_DATUM(CREATE_STATISTICS), "statistics"));
 
-	build_and_write(source, &record, omissions);
+	if (record.incremental)
+		edb_start_logging(record.source, record.name);
+	if (wait)
+		edb_refresh(source, &record, &(EdbRefreshOptions){.omissions = omissions});
+	else
+	{
+		edb_write_record(&record);
+		edb_defer_refresh(source, record.name, false);
+	}
 	relation_close(source, NoLock);
-	if (omissions != NULL && omissions->len > 0)
+	if (omissions->len > 0)
 		ereport(
 			NOTICE,
 			(errmsg("columns left out of summary \"%s\": %s", record.name,
@@ -252,44 +255,61 @@ edb_create_summary_from_counts(PG_FUNCTION_ARGS)
 	PG_RETURN_TEXT_P(cstring_to_text(record.name));
 }
 
-/* Returns NULL if the summary is missing and that is allowed. */
+/* Here and below, the result is NULL if the summary is missing and that is allowed. */
 static EdbRecord *
-lock_own_summary(const char *name, bool missing_ok)
+open_own_summary(const char *name, bool missing_ok)
 {
 	EdbRecord *record = edb_read_record_and_lock_source(name, missing_ok);
 
-	if (record == NULL)
-		return NULL;
-	edb_check_owns_summary(name, record->source, record->owner);
-	edb_lock_name(name);
-	record = edb_read_record_and_lock_source(name, missing_ok);
 	if (record != NULL)
 		edb_check_owns_summary(name, record->source, record->owner);
 	return record;
 }
 
-/* refresh_summary(name, rebuild, wait); a manual summary is always rebuilt. */
+static EdbRecord *
+lock_own_summary(const char *name, bool missing_ok)
+{
+	if (open_own_summary(name, missing_ok) == NULL)
+		return NULL;
+	edb_lock_name(name);
+	return open_own_summary(name, missing_ok);
+}
+
+/* refresh_summary(name, rebuild, wait) */
 Datum
 edb_refresh_summary(PG_FUNCTION_ARGS)
 {
 	char *name = required_text(fcinfo, 0, "name");
+	bool rebuild = required_flag(fcinfo, 1, "rebuild");
+	bool wait = required_flag(fcinfo, 2, "wait");
 	EdbRecord *record;
 	Relation source;
 
 	check_may_write("refresh_summary()");
-	required_argument(fcinfo, 1, "rebuild");
-	check_wait(fcinfo, 2);
-	record = lock_own_summary(name, false);
+	record = wait ? lock_own_summary(name, false) : open_own_summary(name, false);
 	if (!OidIsValid(record->source))
 		ereport(
 			ERROR,
 			(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 			 errmsg("summary \"%s\" was made from histograms, and has no source", name),
 			 errhint("Drop it and create it again.")));
-	source = open_source(record->source);
-	build_and_write(source, record, NULL);
+	source = open_source(record->source, AccessShareLock);
+	if (wait)
+		edb_refresh(source, record, &(EdbRefreshOptions){.rebuild = rebuild});
+	else
+		edb_defer_refresh(source, name, rebuild);
 	relation_close(source, NoLock);
 	PG_RETURN_TEXT_P(cstring_to_text(name));
+}
+
+/* Taking the lock that dropping a trigger needs after a weaker one could deadlock. */
+static void
+lock_out_writers(const char *name)
+{
+	const EdbRecord *record = edb_read_record(name);
+
+	if (record != NULL && record->incremental && edb_has_rights_of_owner(record->source))
+		LockRelationOid(record->source, AccessExclusiveLock);
 }
 
 /* drop_summary(name, if_exists) */
@@ -297,13 +317,20 @@ Datum
 edb_drop_summary(PG_FUNCTION_ARGS)
 {
 	char *name = required_text(fcinfo, 0, "name");
-	bool if_exists = DatumGetBool(required_argument(fcinfo, 1, "if_exists"));
+	bool if_exists = required_flag(fcinfo, 1, "if_exists");
+	const EdbRecord *record;
 
 	check_may_write("drop_summary()");
 	edb_delete_orphans();
-	if (lock_own_summary(name, if_exists) != NULL)
-		edb_delete_record(name);
-	else
+	lock_out_writers(name);
+	record = lock_own_summary(name, if_exists);
+	if (record == NULL)
+	{
 		ereport(NOTICE, (errmsg("summary \"%s\" does not exist, skipping", name)));
+		PG_RETURN_VOID();
+	}
+	if (record->incremental)
+		edb_stop_logging(record->source, name);
+	edb_delete_record(name);
 	PG_RETURN_VOID();
 }

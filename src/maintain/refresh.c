@@ -1,0 +1,208 @@
+/*
+ * refresh.c
+ *	  Bringing a summary up to date, by its log or by a build, and storing it.
+ *
+ * One snapshot decides both which rows the summary gets and which entries leave
+ * the log, and all of it commits together.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "catalog/pg_inherits.h"
+#include "commands/trigger.h"
+#include "storage/ipc.h"
+#include "utils/memutils.h"
+#include "utils/rel.h"
+#include "utils/snapmgr.h"
+
+#include "attempt.h"
+#include "build/build.h"
+#include "build/progress.h"
+#include "catalog/changes.h"
+#include "catalog/orders.h"
+#include "maintain/fold.h"
+#include "maintain/pending.h"
+#include "maintain/refresh.h"
+#include "maintain/triggers.h"
+#include "maintain/wear.h"
+#include "settings.h"
+
+typedef struct Refresh
+{
+	Relation source;
+	EdbRecord *record;
+	bool rebuild;
+	List *tables;  /* OIDs */
+	List *members; /* as they were before the snapshot */
+	int64 logged_rows;
+	char *reason; /* for a rebuild that was not asked for */
+	StringInfo omissions;
+} Refresh;
+
+static void
+fold(void *argument)
+{
+	Refresh *refresh = argument;
+
+	refresh->reason =
+		edb_fold_log(refresh->source, refresh->record, refresh->logged_rows);
+}
+
+/* Every role that may ask the summary sees the reason, so it quotes no value. */
+static void
+try_folding(Refresh *refresh)
+{
+	const ErrorData *error = edb_attempt(fold, refresh);
+
+	if (error == NULL)
+		return;
+	ereport(LOG, (errmsg("could not apply the log of summary \"%s\": %s",
+						 refresh->record->name, error->message),
+				  error->detail ? errdetail_internal("%s", error->detail) : 0));
+	refresh->reason = "its log could not be applied; the server log says why";
+}
+
+static bool
+has_lost_rows(const Refresh *refresh)
+{
+	const EdbBaseline *baseline = edb_read_baseline(refresh->record->name);
+	ListCell *cell;
+
+	if (baseline != NULL)
+		return edb_measure_wear(baseline, refresh->members).has_lost_member;
+	foreach(cell, refresh->members)
+	{
+		if (((EdbMember *) lfirst(cell))->is_unlogged)
+			return true;
+	}
+	return false;
+}
+
+/* Returns NULL if folding is worth a try. */
+static char *
+reason_to_rebuild(Refresh *refresh)
+{
+	const EdbRecord *record = refresh->record;
+	EdbLogTotals log = edb_log_totals(record->name, GetActiveSnapshot());
+
+	refresh->logged_rows = log.rows;
+	if (record->fault != NULL)
+		return record->fault;
+	if (log.gap != NULL)
+		return log.gap;
+	if (has_lost_rows(refresh))
+		return "a table has left its source, or is unlogged and may have been emptied";
+	if (log.rows > 0 && (double) (record->folded_rows + log.rows) >
+							edb_rebuild_threshold * (double) record->scanned_rows)
+		return "the changes since its last full build passed entropydb.rebuild_threshold";
+	return NULL;
+}
+
+/* A row whose trigger has yet to fire would be both in the scan and in the log. */
+static void
+distrust_log_if_writing(const Refresh *refresh)
+{
+	ListCell *cell;
+
+	foreach(cell, refresh->tables)
+	{
+		if (AfterTriggerPendingOnRel(lfirst_oid(cell)))
+		{
+			edb_note_gap(refresh->record->name, 0,
+						 "its last build ran while triggers were pending");
+			return;
+		}
+	}
+}
+
+static void
+build(Refresh *refresh)
+{
+	EdbRecord *record = refresh->record;
+
+	record->note =
+		refresh->reason ? psprintf("rebuilt because %s", refresh->reason) : NULL;
+	edb_build(refresh->source, record, record->may_omit ? refresh->omissions : NULL);
+	record->may_omit = false;
+	record->scanned_rows = record->rows;
+	record->folded_rows = 0;
+	if (record->incremental)
+		distrust_log_if_writing(refresh);
+}
+
+static void
+store(const Refresh *refresh)
+{
+	const EdbRecord *record = refresh->record;
+	bool is_view = refresh->source->rd_rel->relkind == RELKIND_VIEW;
+
+	edb_clear_log(record->name, GetActiveSnapshot());
+	edb_write_baseline(
+		record->name,
+		edb_take_baseline(refresh->members, is_view ? -1 : (double) record->rows));
+	edb_write_record(record);
+}
+
+static void
+fold_or_build(Refresh *refresh)
+{
+	if (!refresh->rebuild && refresh->reason == NULL)
+		refresh->reason = reason_to_rebuild(refresh);
+	if (!refresh->rebuild && refresh->reason == NULL)
+		try_folding(refresh);
+	if (refresh->rebuild || refresh->reason != NULL)
+		build(refresh);
+	else if (refresh->logged_rows == 0)
+		return;
+	store(refresh);
+}
+
+/*
+ * TRUNCATE pays no heed to snapshots, so the locks come first.  The log is read
+ * like the record, as last committed; an older snapshot would show entries that
+ * the record already has, and miss rows from before the triggers were made.
+ */
+static void
+take_snapshot(Refresh *refresh)
+{
+	const EdbRecord *record = refresh->record;
+
+	refresh->tables = find_all_inheritors(record->source, AccessShareLock, NULL);
+	if (record->incremental)
+		refresh->reason = edb_logging_fault(record->source, record->name);
+	if (refresh->reason != NULL)
+		edb_start_logging(record->source, record->name);
+	edb_log_pending();
+	CommandCounterIncrement();
+	refresh->members = edb_list_members(record->source);
+	PushCopiedSnapshot(record->incremental ? GetLatestSnapshot()
+										   : GetTransactionSnapshot());
+	UpdateActiveSnapshotCommandId();
+}
+
+/* The source and the summary's name are locked.  The record is void afterwards. */
+void
+edb_refresh(Relation source, EdbRecord *record, const EdbRefreshOptions *options)
+{
+	Refresh refresh = {
+		.source = source,
+		.record = record,
+		.rebuild = options->rebuild || !record->incremental || !edb_is_built(record),
+		.omissions = options->omissions ? options->omissions : makeStringInfo()};
+
+	/* A build takes a good deal of memory, which a caller in a loop should get back. */
+	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "entropydb build",
+												  ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(context);
+
+	edb_progress_begin(record->name, record->source);
+	PG_ENSURE_ERROR_CLEANUP(edb_progress_end, (Datum) 0);
+	take_snapshot(&refresh);
+	fold_or_build(&refresh);
+	PopActiveSnapshot();
+	PG_END_ENSURE_ERROR_CLEANUP(edb_progress_end, (Datum) 0);
+	edb_progress_end(0, (Datum) 0);
+	edb_settle_orders(record->name, options->ticket);
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(context);
+}

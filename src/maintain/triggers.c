@@ -1,0 +1,273 @@
+/*
+ * triggers.c
+ *	  The two triggers that an incremental summary has on each table of its source.
+ *
+ * Only a row trigger on the table itself sees every row: one that is routed
+ * through a parent, or that logical replication applies.  They are ordinary
+ * triggers, so a dump restores them, and after the rows.
+ */
+#include "postgres.h"
+
+#include "access/table.h"
+#include "access/xact.h"
+#include "catalog/dependency.h"
+#include "catalog/pg_extension.h"
+#include "catalog/pg_inherits.h"
+#include "catalog/pg_proc.h"
+#include "catalog/pg_trigger.h"
+#include "commands/extension.h"
+#include "commands/trigger.h"
+#include "mb/pg_wchar.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+#include "utils/syscache.h"
+
+#include "catalog/tables.h"
+#include "compat.h"
+#include "domain/value.h"
+#include "maintain/triggers.h"
+
+#define MAX_PREFIX_BYTES 19
+#define HASH_BYTES 17
+
+typedef struct Kind
+{
+	const char *prefix;
+	int16 type; /* as in pg_trigger */
+} Kind;
+
+static const Kind kinds[] = {
+	{"entropydb_rows_", TRIGGER_TYPE_ROW | TRIGGER_TYPE_AFTER | TRIGGER_TYPE_INSERT |
+							TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_DELETE},
+	{"entropydb_truncate_", TRIGGER_TYPE_BEFORE | TRIGGER_TYPE_TRUNCATE}};
+
+static char *
+trigger_name(const Kind *kind, const char *summary)
+{
+	int room = NAMEDATALEN - 1 - MAX_PREFIX_BYTES;
+	int length = (int) strlen(summary);
+
+	if (length <= room)
+		return psprintf("%s%s", kind->prefix, summary);
+	return psprintf("%s%.*s_%016" INT64_MODIFIER "x", kind->prefix,
+					pg_mbcliplen(summary, length, room - HASH_BYTES), summary,
+					edb_fingerprint((EdbImage){summary, length}));
+}
+
+bool
+edb_is_trigger_name(const char *trigger, const char *summary)
+{
+	return strcmp(trigger, trigger_name(&kinds[0], summary)) == 0 ||
+		   strcmp(trigger, trigger_name(&kinds[1], summary)) == 0;
+}
+
+static Oid
+trigger_function(void)
+{
+	return GetSysCacheOid3(
+		PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum("edb_log_change"),
+		PointerGetDatum(buildoidvector(NULL, 0)), ObjectIdGetDatum(edb_catalog_schema()));
+}
+
+/* Copies, which outlast changes to the table.  With NULL, those of any summary. */
+static List *
+find_triggers(Relation table, const char *summary)
+{
+	const TriggerDesc *all = CopyTriggerDesc(table->trigdesc);
+	Oid function = trigger_function();
+	List *found = NIL;
+
+	for (int t = 0; all != NULL && t < all->numtriggers; t++)
+	{
+		Trigger *trigger = &all->triggers[t];
+
+		if (trigger->tgfoid == function && trigger->tgnargs == 1 &&
+			(summary == NULL || strcmp(trigger->tgargs[0], summary) == 0))
+			found = lappend(found, trigger);
+	}
+	return found;
+}
+
+/* The names that the table's triggers give, as String nodes */
+List *
+edb_triggering_summaries(Relation table)
+{
+	List *names = NIL;
+	ListCell *cell;
+
+	foreach(cell, find_triggers(table, NULL))
+		names =
+			list_append_unique(names, makeString(((Trigger *) lfirst(cell))->tgargs[0]));
+	return names;
+}
+
+/* ENABLE TRIGGER ALL would leave out replicated rows, so that is put right here. */
+bool
+edb_has_disabled_trigger(Relation table, const char *summary)
+{
+	bool found = false;
+	ListCell *cell;
+
+	foreach(cell, find_triggers(table, summary))
+	{
+		const Trigger *trigger = lfirst(cell);
+
+		found |= trigger->tgenabled == TRIGGER_DISABLED;
+		if (trigger->tgenabled != TRIGGER_DISABLED &&
+			trigger->tgenabled != TRIGGER_FIRES_ALWAYS)
+			edb_enable_trigger_always(table, trigger->tgname);
+	}
+	CommandCounterIncrement();
+	return found;
+}
+
+/* Is there one of each kind, just as it was made, and no other? */
+static bool
+has_proper_triggers(Relation table, const char *summary)
+{
+	List *triggers = find_triggers(table, summary);
+	int types = 0;
+	ListCell *cell;
+
+	foreach(cell, triggers)
+	{
+		const Trigger *trigger = lfirst(cell);
+
+		if ((trigger->tgtype != kinds[0].type && trigger->tgtype != kinds[1].type) ||
+			trigger->tgenabled != TRIGGER_FIRES_ALWAYS || trigger->tgqual != NULL ||
+			trigger->tgnattr > 0 || trigger->tgdeferrable)
+			return false;
+		types |= trigger->tgtype;
+	}
+	return list_length(triggers) == lengthof(kinds) &&
+		   types == (kinds[0].type | kinds[1].type);
+}
+
+/* The dependency lets DROP EXTENSION take the trigger without CASCADE. */
+static void
+add_trigger(Relation table, const Kind *kind, const char *summary)
+{
+	CreateTrigStmt *command = makeNode(CreateTrigStmt);
+	ObjectAddress extension;
+	ObjectAddress trigger;
+
+	command->trigname = trigger_name(kind, summary);
+	command->funcname =
+		list_make2(makeString("entropydb_catalog"), makeString("edb_log_change"));
+	command->args = list_make1(makeString(pstrdup(summary)));
+	command->row = TRIGGER_FOR_ROW(kind->type);
+	command->timing = (int16) (kind->type & TRIGGER_TYPE_TIMING_MASK);
+	command->events = (int16) (kind->type & TRIGGER_TYPE_EVENT_MASK);
+	trigger = CreateTriggerFiringOn(command, NULL, RelationGetRelid(table), InvalidOid,
+									InvalidOid, InvalidOid, trigger_function(),
+									InvalidOid, NULL, false, false, TRIGGER_FIRES_ALWAYS);
+	ObjectAddressSet(extension, ExtensionRelationId,
+					 get_extension_oid("entropydb", false));
+	recordDependencyOn(&trigger, &extension, DEPENDENCY_AUTO_EXTENSION);
+	CommandCounterIncrement();
+}
+
+void
+edb_remove_triggers(Relation table, const char *summary)
+{
+	ListCell *cell;
+
+	foreach(cell, find_triggers(table, summary))
+	{
+		ObjectAddress trigger;
+
+		ObjectAddressSet(trigger, TriggerRelationId, ((Trigger *) lfirst(cell))->tgoid);
+		performDeletion(&trigger, DROP_RESTRICT, PERFORM_DELETION_INTERNAL);
+	}
+	CommandCounterIncrement();
+}
+
+/* Does nothing to a table that has them already, or that stores no rows. */
+void
+edb_add_triggers(Relation table, const char *summary)
+{
+	if (table->rd_rel->relkind != RELKIND_RELATION || has_proper_triggers(table, summary))
+		return;
+	edb_remove_triggers(table, summary);
+	for (size_t k = 0; k < lengthof(kinds); k++)
+		add_trigger(table, &kinds[k], summary);
+}
+
+static void
+refuse_logging(const char *relation, const char *detail)
+{
+	ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+					errmsg("cannot log the changes of \"%s\"", relation),
+					errdetail("%s", detail),
+					errhint("Leave out \"maintain\", and rebuild the summary with "
+							"refresh_summary().")));
+}
+
+void
+edb_check_loggable(Relation source)
+{
+	ListCell *cell;
+
+	if (source->rd_rel->relpersistence == RELPERSISTENCE_TEMP)
+		refuse_logging(RelationGetRelationName(source), "It is a temporary table.");
+	foreach(cell, find_all_inheritors(RelationGetRelid(source), AccessShareLock, NULL))
+	{
+		char kind = get_rel_relkind(lfirst_oid(cell));
+
+		if (kind != RELKIND_RELATION && kind != RELKIND_PARTITIONED_TABLE)
+			refuse_logging(get_rel_name(lfirst_oid(cell)),
+						   "Only a table's own rows fire triggers when they change.");
+	}
+}
+
+/* Returns NULL if all changes are being logged.  This locks the tables against TRUNCATE.
+ */
+char *
+edb_logging_fault(Oid source, const char *summary)
+{
+	char *fault = NULL;
+	ListCell *cell;
+
+	foreach(cell, find_all_inheritors(source, AccessShareLock, NULL))
+	{
+		Relation table = table_open(lfirst_oid(cell), NoLock);
+
+		if (fault == NULL && table->rd_rel->relkind != RELKIND_PARTITIONED_TABLE &&
+			!has_proper_triggers(table, summary))
+			fault = psprintf("the changes of table \"%s\" were not being logged",
+							 RelationGetRelationName(table));
+		table_close(table, NoLock);
+	}
+	return fault;
+}
+
+static void
+for_each_table(Oid source, LOCKMODE lock, void (*action)(Relation, const char *),
+			   const char *summary)
+{
+	ListCell *cell;
+
+	foreach(cell, find_all_inheritors(source, lock, NULL))
+	{
+		Relation table = table_open(lfirst_oid(cell), lock);
+
+		CHECK_FOR_INTERRUPTS();
+		action(table, summary);
+		table_close(table, NoLock);
+	}
+}
+
+/* A table that gets triggers has no writers from then until the transaction ends. */
+void
+edb_start_logging(Oid source, const char *summary)
+{
+	for_each_table(source, AccessShareLock, edb_add_triggers, summary);
+}
+
+void
+edb_stop_logging(Oid source, const char *summary)
+{
+	for_each_table(source, AccessExclusiveLock, edb_remove_triggers, summary);
+}
