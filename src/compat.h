@@ -5,7 +5,6 @@
 #ifndef EDB_COMPAT_H
 #define EDB_COMPAT_H
 
-#include "catalog/pg_trigger.h"
 #include "commands/trigger.h"
 #include "executor/executor.h"
 #include "nodes/parsenodes.h"
@@ -90,10 +89,9 @@ edb_pending_counts(const PgStat_TableStatus *status)
 }
 
 static inline void
-edb_enable_trigger_always(Relation table, const char *trigger)
+edb_enable_trigger(Relation table, const char *trigger, char fires)
 {
-	EnableDisableTrigger(table, trigger, TRIGGER_FIRES_ALWAYS, false,
-						 ShareRowExclusiveLock);
+	EnableDisableTrigger(table, trigger, fires, false, ShareRowExclusiveLock);
 }
 
 static inline bool

@@ -8,6 +8,8 @@
 #include "postgres.h"
 
 #include "commands/trigger.h"
+#include "executor/executor.h"
+#include "miscadmin.h"
 #include "utils/datum.h"
 #include "utils/hsearch.h"
 #include "utils/memutils.h"
@@ -108,19 +110,14 @@ unpack_row(const Capture *capture, TupleTableSlot *row)
 }
 
 static void
-capture_row(const Capture *capture, const TriggerData *event)
+capture_row(const Capture *capture, const char *summary, TupleTableSlot *old_row,
+			TupleTableSlot *new_row)
 {
-	const char *summary = event->tg_trigger->tgargs[0];
-	bool is_insert = TRIGGER_FIRED_BY_INSERT(event->tg_event);
-	bool is_update = TRIGGER_FIRED_BY_UPDATE(event->tg_event);
-	TupleTableSlot *old_row = is_insert ? NULL : event->tg_trigslot;
-	TupleTableSlot *new_row = is_insert	  ? event->tg_trigslot
-							  : is_update ? event->tg_newslot
-										  : NULL;
 	bool old_fits = unpack_row(capture, old_row);
 	bool new_fits = unpack_row(capture, new_row);
 
-	if (is_update && have_same_inputs(capture->inputs, old_row, new_row))
+	if (old_row != NULL && new_row != NULL &&
+		have_same_inputs(capture->inputs, old_row, new_row))
 		return;
 	if (old_fits && new_fits)
 		edb_note_change(summary, capture->inputs, old_row, new_row);
@@ -128,10 +125,35 @@ capture_row(const Capture *capture, const TriggerData *event)
 		edb_note_gap(summary, 1, "a row was too large to log");
 }
 
+/* Other triggers read the same transition table, so this has its own place in it. */
 static void
-capture_truncation(const TriggerData *event)
+capture_inserts(const Capture *capture, const char *summary, const TriggerData *event)
 {
-	const char *summary = event->tg_trigger->tgargs[0];
+	Tuplestorestate *rows = event->tg_newtable;
+	TupleTableSlot *row = MakeSingleTupleTableSlot(RelationGetDescr(event->tg_relation),
+												   &TTSOpsMinimalTuple);
+	MemoryContext scratch = AllocSetContextCreate(CurrentMemoryContext, "entropydb row",
+												  ALLOCSET_DEFAULT_SIZES);
+
+	tuplestore_select_read_pointer(rows,
+								   tuplestore_alloc_read_pointer(rows, EXEC_FLAG_REWIND));
+	tuplestore_rescan(rows);
+	while (tuplestore_gettupleslot(rows, true, false, row))
+	{
+		MemoryContext caller = MemoryContextSwitchTo(scratch);
+
+		CHECK_FOR_INTERRUPTS();
+		capture_row(capture, summary, NULL, row);
+		MemoryContextSwitchTo(caller);
+		MemoryContextReset(scratch);
+	}
+	MemoryContextDelete(scratch);
+	ExecDropSingleTupleTableSlot(row);
+}
+
+static void
+capture_truncation(const char *summary, const TriggerData *event)
+{
 	const EdbMember *member = edb_inspect_table(RelationGetRelid(event->tg_relation));
 
 	if (member->blocks == 0 && edb_summarized_rows(summary, member) == 0)
@@ -142,6 +164,22 @@ capture_truncation(const TriggerData *event)
 	edb_announce_change();
 }
 
+static void
+capture_event(const Capture *capture, const TriggerData *event)
+{
+	const char *summary = event->tg_trigger->tgargs[0];
+
+	if (TRIGGER_FIRED_BY_TRUNCATE(event->tg_event))
+		capture_truncation(summary, event);
+	else if (TRIGGER_FIRED_FOR_STATEMENT(event->tg_event))
+		capture_inserts(capture, summary, event);
+	else if (TRIGGER_FIRED_BY_INSERT(event->tg_event))
+		capture_row(capture, summary, NULL, event->tg_trigslot);
+	else
+		capture_row(capture, summary, event->tg_trigslot,
+					TRIGGER_FIRED_BY_UPDATE(event->tg_event) ? event->tg_newslot : NULL);
+}
+
 static bool
 is_properly_fired(const TriggerData *event)
 {
@@ -150,7 +188,9 @@ is_properly_fired(const TriggerData *event)
 		return false;
 	if (TRIGGER_FIRED_BY_TRUNCATE(event->tg_event))
 		return TRIGGER_FIRED_BEFORE(event->tg_event);
-	return TRIGGER_FIRED_AFTER(event->tg_event) && TRIGGER_FIRED_FOR_ROW(event->tg_event);
+	if (TRIGGER_FIRED_FOR_STATEMENT(event->tg_event))
+		return TRIGGER_FIRED_BY_INSERT(event->tg_event) && event->tg_newtable != NULL;
+	return TRIGGER_FIRED_AFTER(event->tg_event);
 }
 
 /* The trigger's argument is the summary's name. */
@@ -167,9 +207,7 @@ edb_log_change(PG_FUNCTION_ARGS)
 	if (capture == NULL)
 		capture = fcinfo->flinfo->fn_extra =
 			begin_capture(event, fcinfo->flinfo->fn_mcxt);
-	if (capture->inputs != NULL && TRIGGER_FIRED_BY_TRUNCATE(event->tg_event))
-		capture_truncation(event);
-	else if (capture->inputs != NULL)
-		capture_row(capture, event);
+	if (capture->inputs != NULL)
+		capture_event(capture, event);
 	return PointerGetDatum(NULL);
 }

@@ -74,10 +74,10 @@ reconcile_table(Relation table)
 	List *present = edb_triggering_summaries(table);
 	ListCell *cell;
 
-	foreach(cell, list_difference(wanted, present))
+	foreach(cell, wanted)
 	{
 		edb_add_triggers(table, strVal(lfirst(cell)));
-		if (member->blocks != 0)
+		if (member->blocks != 0 && !list_member(present, lfirst(cell)))
 			leave_gap(strVal(lfirst(cell)), edb_likely_rows(member), table,
 					  "was attached");
 	}
@@ -156,6 +156,7 @@ follow_alteration(RangeVar *relation, const AlterTableCmd *command)
 			break;
 		case AT_SetLogged:
 		case AT_EnableTrig:
+		case AT_EnableAlwaysTrig:
 		case AT_EnableReplicaTrig:
 		case AT_EnableTrigAll:
 		case AT_EnableTrigUser:

@@ -1,10 +1,13 @@
 /*
  * triggers.c
- *	  The two triggers that an incremental summary has on each table of its source.
+ *	  The triggers that an incremental summary has on each table of its source.
  *
- * Only a row trigger on the table itself sees every row: one that is routed
- * through a parent, or that logical replication applies.  They are ordinary
- * triggers, so a dump restores them, and after the rows.
+ * Only a row trigger on the table itself sees a row that is routed through a
+ * parent, or that logical replication applies.  But it fetches each row again,
+ * and keeps a list of them in memory.  So where neither is the case, inserts
+ * are read from a transition table instead.
+ *
+ * They are ordinary triggers, so a dump restores them, and after the rows.
  */
 #include "postgres.h"
 
@@ -32,16 +35,45 @@
 #define MAX_PREFIX_BYTES 19
 #define HASH_BYTES 17
 
+#define ROW_TRIGGER (TRIGGER_TYPE_AFTER | TRIGGER_TYPE_ROW)
+
 typedef struct Kind
 {
 	const char *prefix;
-	int16 type; /* as in pg_trigger */
+	int16 type; /* these two as in pg_trigger */
+	char fires;
 } Kind;
 
-static const Kind kinds[] = {
-	{"entropydb_rows_", TRIGGER_TYPE_ROW | TRIGGER_TYPE_AFTER | TRIGGER_TYPE_INSERT |
-							TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_DELETE},
-	{"entropydb_truncate_", TRIGGER_TYPE_BEFORE | TRIGGER_TYPE_TRUNCATE}};
+enum
+{
+	ALL_ROWS,
+	OLD_ROWS,
+	INSERTS,
+	REPLICATED_INSERTS,
+	TRUNCATION,
+	NKINDS
+};
+
+static const Kind kinds[NKINDS] = {
+	[ALL_ROWS] = {"entropydb_rows_",
+				  ROW_TRIGGER | TRIGGER_TYPE_INSERT | TRIGGER_TYPE_UPDATE |
+					  TRIGGER_TYPE_DELETE,
+				  TRIGGER_FIRES_ALWAYS},
+	[OLD_ROWS] = {"entropydb_change_",
+				  ROW_TRIGGER | TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_DELETE,
+				  TRIGGER_FIRES_ALWAYS},
+	[INSERTS] = {"entropydb_insert_", TRIGGER_TYPE_AFTER | TRIGGER_TYPE_INSERT,
+				 TRIGGER_FIRES_ON_ORIGIN},
+	[REPLICATED_INSERTS] = {"entropydb_replica_", ROW_TRIGGER | TRIGGER_TYPE_INSERT,
+							TRIGGER_FIRES_ON_REPLICA},
+	[TRUNCATION] = {"entropydb_truncate_", TRIGGER_TYPE_BEFORE | TRIGGER_TYPE_TRUNCATE,
+					TRIGGER_FIRES_ALWAYS}};
+
+/* Sets of kinds that see each change once: on any table, and on one that is no partition
+ */
+#define BY_ROW (1 << ALL_ROWS | 1 << TRUNCATION)
+#define BY_STATEMENT                                                                     \
+	(1 << OLD_ROWS | 1 << INSERTS | 1 << REPLICATED_INSERTS | 1 << TRUNCATION)
 
 static char *
 trigger_name(const Kind *kind, const char *summary)
@@ -59,8 +91,27 @@ trigger_name(const Kind *kind, const char *summary)
 bool
 edb_is_trigger_name(const char *trigger, const char *summary)
 {
-	return strcmp(trigger, trigger_name(&kinds[0], summary)) == 0 ||
-		   strcmp(trigger, trigger_name(&kinds[1], summary)) == 0;
+	for (int k = 0; k < NKINDS; k++)
+	{
+		if (strcmp(trigger, trigger_name(&kinds[k], summary)) == 0)
+			return true;
+	}
+	return false;
+}
+
+/* Returns NULL if it is not just as one of ours is made. */
+static const Kind *
+kind_of(const Trigger *trigger)
+{
+	if (trigger->tgqual != NULL || trigger->tgnattr > 0 || trigger->tgdeferrable)
+		return NULL;
+	for (int k = 0; k < NKINDS; k++)
+	{
+		if (trigger->tgtype == kinds[k].type &&
+			(trigger->tgnewtable != NULL) == (k == INSERTS))
+			return &kinds[k];
+	}
+	return NULL;
 }
 
 static Oid
@@ -103,7 +154,7 @@ edb_triggering_summaries(Relation table)
 	return names;
 }
 
-/* ENABLE TRIGGER ALL would leave out replicated rows, so that is put right here. */
+/* ENABLE TRIGGER ALL makes them all fire alike, which is put right here. */
 bool
 edb_has_disabled_trigger(Relation table, const char *summary)
 {
@@ -113,36 +164,34 @@ edb_has_disabled_trigger(Relation table, const char *summary)
 	foreach(cell, find_triggers(table, summary))
 	{
 		const Trigger *trigger = lfirst(cell);
+		const Kind *kind = kind_of(trigger);
 
-		found |= trigger->tgenabled == TRIGGER_DISABLED;
-		if (trigger->tgenabled != TRIGGER_DISABLED &&
-			trigger->tgenabled != TRIGGER_FIRES_ALWAYS)
-			edb_enable_trigger_always(table, trigger->tgname);
+		if (trigger->tgenabled == TRIGGER_DISABLED)
+			found = true;
+		else if (kind != NULL && trigger->tgenabled != kind->fires)
+			edb_enable_trigger(table, trigger->tgname, kind->fires);
 	}
 	CommandCounterIncrement();
 	return found;
 }
 
-/* Is there one of each kind, just as it was made, and no other? */
 static bool
 has_proper_triggers(Relation table, const char *summary)
 {
-	List *triggers = find_triggers(table, summary);
-	int types = 0;
+	int found = 0;
 	ListCell *cell;
 
-	foreach(cell, triggers)
+	foreach(cell, find_triggers(table, summary))
 	{
 		const Trigger *trigger = lfirst(cell);
+		const Kind *kind = kind_of(trigger);
 
-		if ((trigger->tgtype != kinds[0].type && trigger->tgtype != kinds[1].type) ||
-			trigger->tgenabled != TRIGGER_FIRES_ALWAYS || trigger->tgqual != NULL ||
-			trigger->tgnattr > 0 || trigger->tgdeferrable)
+		if (kind == NULL || trigger->tgenabled != kind->fires ||
+			found >> (kind - kinds) & 1)
 			return false;
-		types |= trigger->tgtype;
+		found |= 1 << (kind - kinds);
 	}
-	return list_length(triggers) == lengthof(kinds) &&
-		   types == (kinds[0].type | kinds[1].type);
+	return found == BY_ROW || (found == BY_STATEMENT && !table->rd_rel->relispartition);
 }
 
 /* The dependency lets DROP EXTENSION take the trigger without CASCADE. */
@@ -160,9 +209,17 @@ add_trigger(Relation table, const Kind *kind, const char *summary)
 	command->row = TRIGGER_FOR_ROW(kind->type);
 	command->timing = (int16) (kind->type & TRIGGER_TYPE_TIMING_MASK);
 	command->events = (int16) (kind->type & TRIGGER_TYPE_EVENT_MASK);
+	if (kind == &kinds[INSERTS])
+	{
+		TriggerTransition *inserted = makeNode(TriggerTransition);
+
+		inserted->name = "inserted";
+		inserted->isNew = inserted->isTable = true;
+		command->transitionRels = list_make1(inserted);
+	}
 	trigger = CreateTriggerFiringOn(command, NULL, RelationGetRelid(table), InvalidOid,
 									InvalidOid, InvalidOid, trigger_function(),
-									InvalidOid, NULL, false, false, TRIGGER_FIRES_ALWAYS);
+									InvalidOid, NULL, false, false, kind->fires);
 	ObjectAddressSet(extension, ExtensionRelationId,
 					 get_extension_oid("entropydb", false));
 	recordDependencyOn(&trigger, &extension, DEPENDENCY_AUTO_EXTENSION);
@@ -191,8 +248,11 @@ edb_add_triggers(Relation table, const char *summary)
 	if (table->rd_rel->relkind != RELKIND_RELATION || has_proper_triggers(table, summary))
 		return;
 	edb_remove_triggers(table, summary);
-	for (size_t k = 0; k < lengthof(kinds); k++)
-		add_trigger(table, &kinds[k], summary);
+	for (int k = 0; k < NKINDS; k++)
+	{
+		if ((table->rd_rel->relispartition ? BY_ROW : BY_STATEMENT) >> k & 1)
+			add_trigger(table, &kinds[k], summary);
+	}
 }
 
 static void

@@ -1,6 +1,6 @@
 /*
  * triggers.h
- *	  The two triggers that an incremental summary has on each table of its source.
+ *	  The triggers that an incremental summary has on each table of its source.
  */
 #ifndef EDB_TRIGGERS_H
 #define EDB_TRIGGERS_H
