@@ -41,8 +41,14 @@ SELECT create_summary('s', 't', maintain => NULL);
 
 -- Features that are not built
 SELECT create_summary('s', 't', options => '{"align": {"n": "other.n"}}');
-SELECT create_summary('s', 't', maintain => 'incremental');
-SELECT create_summary('s', 't', wait => false);
+
+-- What cannot be logged, or left to a background worker
+CREATE VIEW v AS TABLE t;
+CREATE TEMP TABLE passing AS TABLE t;
+SELECT create_summary('s', 'v', maintain => 'incremental');
+SELECT create_summary('s', 'passing', maintain => 'incremental');
+SELECT create_summary('s', 'passing', wait => false);
+DROP VIEW v;
 
 -- An error in the middle of a scan
 \set SHOW_CONTEXT never
@@ -63,7 +69,6 @@ SELECT (SELECT count(*) FROM entropydb_catalog.summaries) AS summaries,
 SELECT create_summary('s', 't', '{n}', options => '{"method": "AUTO"}', maintain => 'Manual');
 SELECT create_summary('sorted', 't', '{n,word}', options => '{"Method": "Composite", "SORT": "2D"}');
 SELECT create_summary('s', 't');
-SELECT refresh_summary('s', wait => false);
 
 DROP TABLE t, shapes;
 DROP SEQUENCE counter;

@@ -63,6 +63,8 @@ SELECT count(*) FROM t WHERE ranged = 5;
 UPDATE entropydb_catalog.summaries SET image = '\x00' WHERE name = 'thin';
 SELECT count(*) FROM thin;
 SELECT drop_summary('other');
+INSERT INTO t TABLE t;
+SELECT count(*) FROM t;
 ALTER TABLE t ALTER k TYPE text;
 SELECT count(*) FROM t;
 

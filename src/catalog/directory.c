@@ -34,7 +34,8 @@ copy_listings(const List *listings)
 		const EdbListing *listing = lfirst(cell);
 		EdbListing *copy = palloc(sizeof(EdbListing));
 
-		*copy = (EdbListing){pstrdup(listing->name), bms_copy(listing->inputs)};
+		*copy = (EdbListing){pstrdup(listing->name), bms_copy(listing->inputs),
+							 listing->is_invalid};
 		copies = lappend(copies, copy);
 	}
 	return copies;
@@ -48,6 +49,7 @@ listing_of(const EdbRecord *record)
 	ListCell *input;
 
 	listing->name = record->name;
+	listing->is_invalid = record->fault != NULL;
 	foreach(column, record->columns)
 	{
 		foreach(input, ((EdbColumnRecord *) lfirst(column))->inputs)

@@ -23,7 +23,7 @@
 
 typedef struct Candidate
 {
-	const char *name;
+	const EdbListing *listing;
 	const EdbRequest *request;
 	bool is_trial;
 	EdbChoice choice;
@@ -61,16 +61,17 @@ static void
 prepare(void *argument)
 {
 	Candidate *candidate = argument;
-	EdbStaleness staleness = edb_staleness(candidate->name);
+	const char *name = candidate->listing->name;
+	EdbStaleness staleness = edb_staleness(name);
 	const EdbSummary *summary;
 	EdbAnswer *answer;
 
-	if (staleness.share > edb_max_staleness)
+	if (staleness.share > edb_max_staleness && !candidate->listing->is_invalid)
 	{
-		candidate->choice.refusal = too_stale(candidate->name, staleness);
+		candidate->choice.refusal = too_stale(name, staleness);
 		return;
 	}
-	summary = edb_open_summary_of(candidate->request->table, candidate->name);
+	summary = edb_open_summary_of(candidate->request->table, name);
 	if (summary == NULL)
 		return;
 	answer = edb_prepare_answer(summary, candidate->request, candidate->is_trial);
@@ -99,16 +100,17 @@ refusal_from(const char *name, const ErrorData *error)
  * exact plan would never show it.  Neither is a reason for the query to fail.
  */
 static EdbChoice
-prepare_or_recover(const char *name, const EdbRequest *request, bool is_trial)
+prepare_or_recover(const EdbListing *listing, const EdbRequest *request, bool is_trial)
 {
-	Candidate candidate = {.name = name, .request = request, .is_trial = is_trial};
+	Candidate candidate = {.listing = listing, .request = request, .is_trial = is_trial};
 	const ErrorData *error = NULL;
 
 	if (IsInParallelMode())
 		prepare(&candidate);
 	else
 		error = edb_attempt(prepare, &candidate);
-	return error ? (EdbChoice){NULL, refusal_from(name, error), true} : candidate.choice;
+	return error ? (EdbChoice){NULL, refusal_from(listing->name, error), true}
+				 : candidate.choice;
 }
 
 /* Returns NULL if the summary reads all the columns, and so is worth loading. */
@@ -176,7 +178,7 @@ edb_choose_summary(const EdbRequest *request, bool is_trial)
 		if (missing != NULL)
 			refusals = lappend(refusals, unconstify(EdbRefusal *, missing));
 		else
-			choice = prepare_or_recover(listing->name, request, is_trial);
+			choice = prepare_or_recover(listing, request, is_trial);
 		met_error |= choice.met_error;
 		if (choice.refusal != NULL)
 			refusals = lcons(unconstify(EdbRefusal *, choice.refusal), refusals);

@@ -60,6 +60,7 @@ for my $clause ('WHERE slow(k)', 'GROUP BY slow(k)', 'HAVING sum(slow(k)::intege
 	my ($out, $err) = finish_psql(
 		start_psql(
 			$node, 'slow',
+			"SET entropydb.max_staleness = 1",
 			"SET statement_timeout = '200ms'; SELECT count(*) FROM t $clause",
 			'SELECT count(*) FROM t'));
 

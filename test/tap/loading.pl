@@ -84,7 +84,7 @@ is(sql($node, 'SELECT count(*) FROM t'), 100, 'shared_preload_libraries works to
 is(hints('c'), 0, 'and needs no hint');
 is( $node->safe_psql(
 		'bare', q{
-		CREATE TABLE t AS SELECT generate_series(1, 3) AS k;
+		CREATE TABLE t AS SELECT generate_series(1, 30) AS k;
 		PREPARE p AS SELECT count(*) FROM t;
 		EXECUTE p;
 		CREATE EXTENSION entropydb;
@@ -93,7 +93,7 @@ is( $node->safe_psql(
 		EXECUTE p;
 		DROP EXTENSION entropydb;
 		EXECUTE p}),
-	"3\ns\n3\n4",
+	"30\ns\n30\n31",
 	'a database before, with and after the extension');
 
 done_testing();
