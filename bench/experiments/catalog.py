@@ -13,9 +13,11 @@ from bench.experiments import (
     overhead,
     paper,
     ranges,
+    refreshes,
     scale,
     solver,
     wide,
+    writes,
 )
 from bench.layout import LAYOUTS
 from bench.report import Target
@@ -63,6 +65,8 @@ EXPERIMENTS: tuple[Experiment | Joint | Standalone, ...] = (
     Experiment("choices", choices.compare_choices, LAYOUTS),
     Experiment("dashboards", dashboards.compare_settings),
     Standalone("overhead", overhead.count_overhead),
+    Experiment("refreshes", refreshes.add_last_month),
+    Joint("writes", writes.compare_writers),
     Experiment("duckdb", duckdb.compare_with_duckdb),
     Standalone("wide", wide.measure_wide_table),
     Joint("scale", scale.compare_sizes),

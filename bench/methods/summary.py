@@ -40,13 +40,19 @@ class Fit:
 
 class Summary(Method):
     def __init__(
-        self, database: Database, benchmark: Benchmark, model: Model | None = None, suffix: str = ""
+        self,
+        database: Database,
+        benchmark: Benchmark,
+        model: Model | None = None,
+        suffix: str = "",
+        maintain: str = "manual",
     ) -> None:
         """Summaries that are built at the same time need different suffixes."""
         super().__init__(database, benchmark)
         self.name = model.name if model else "entropydb"
         self._model = model
         self._summary = SUMMARY + suffix
+        self._maintain = maintain
 
     def _arguments_sql(self) -> str:
         if self._model is None:
@@ -61,10 +67,11 @@ class Summary(Method):
     @contextmanager
     def built(self, repeats: int) -> Iterator[Build]:
         subject = self.database.bind(
-            "%s, %s, columns => %s",
+            "%s, %s, columns => %s, maintain => %s",
             self._summary,
             identifier(self.benchmark.table),
             list(self.benchmark.columns),
+            self._maintain,
         )
         create = f"SELECT create_summary({subject}, {self._arguments_sql()})"
         drop = f"SELECT drop_summary('{self._summary}', if_exists => true)"
@@ -84,6 +91,15 @@ class Summary(Method):
             f" FROM edb_summaries WHERE name = '{self._summary}'"
         )
         return Fit(*row)
+
+    def message(self) -> str | None:
+        """After a refresh: why it was a rebuild, if it was."""
+        sql = f"SELECT message FROM edb_summaries WHERE name = '{self._summary}'"
+        message: str | None = self.database.value(sql)
+        return message
+
+    def refresh_sql(self) -> str:
+        return self.database.bind("SELECT refresh_summary(%s)", self._summary)
 
     def digest(self) -> str:
         """Of the summary that is built at the moment."""
