@@ -136,6 +136,23 @@ CREATE TRIGGER changed AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE
     ON entropydb_catalog.summaries EXECUTE FUNCTION entropydb_catalog.edb_catalog_changed();
 CREATE TRIGGER changed AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE
     ON entropydb_catalog.columns EXECUTE FUNCTION entropydb_catalog.edb_catalog_changed();
+ALTER TABLE entropydb_catalog.summaries ENABLE ALWAYS TRIGGER changed;
+ALTER TABLE entropydb_catalog.columns ENABLE ALWAYS TRIGGER changed;
+
+CREATE FUNCTION entropydb_catalog.edb_skip_replicated_row() RETURNS trigger
+    AS 'MODULE_PATHNAME' LANGUAGE C;
+DO $$
+DECLARE
+    name text;
+BEGIN
+    FOREACH name IN ARRAY ARRAY['summaries', 'columns', 'changes', 'baselines', 'orders'] LOOP
+        EXECUTE pg_catalog.format(
+            'CREATE TRIGGER replicated BEFORE INSERT ON entropydb_catalog.%I FOR EACH ROW
+                 EXECUTE FUNCTION entropydb_catalog.edb_skip_replicated_row();
+             ALTER TABLE entropydb_catalog.%1$I ENABLE REPLICA TRIGGER replicated', name);
+    END LOOP;
+END
+$$;
 
 CREATE FUNCTION entropydb_catalog.edb_follow_drop() RETURNS event_trigger
     AS 'MODULE_PATHNAME' LANGUAGE C;

@@ -45,6 +45,8 @@ sub check_refresh
 	return;
 }
 
+sql($publisher, "INSERT INTO t VALUES (0, 0, 'still in the log')");
+
 my $connection = $publisher->connstr('postgres');
 sql($subscriber, "CREATE SUBSCRIPTION follower CONNECTION \$\$$connection\$\$ PUBLICATION everything");
 $subscriber->wait_for_subscription_sync($publisher, 'follower');
