@@ -175,6 +175,15 @@ ALTER EVENT TRIGGER entropydb_follow_alter ENABLE ALWAYS;
 CREATE FUNCTION entropydb_catalog.edb_log_change() RETURNS trigger
     AS 'MODULE_PATHNAME' LANGUAGE C;
 
+-- The triggers' condition, which is rewritten into a call that logs the row at once
+CREATE FUNCTION entropydb_catalog.edb_needs_trigger_support(internal) RETURNS internal
+    AS 'MODULE_PATHNAME' LANGUAGE C STRICT;
+CREATE FUNCTION entropydb_catalog.edb_needs_trigger(summary text, old record, new record)
+    RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE C
+    SUPPORT entropydb_catalog.edb_needs_trigger_support;
+CREATE FUNCTION entropydb_catalog.edb_log_values(internal, VARIADIC "any") RETURNS boolean
+    AS 'MODULE_PATHNAME' LANGUAGE C;
+
 CREATE FUNCTION entropydb_catalog.edb_follow_members() RETURNS event_trigger
     AS 'MODULE_PATHNAME' LANGUAGE C;
 CREATE EVENT TRIGGER entropydb_follow_members ON ddl_command_end
@@ -396,5 +405,6 @@ GRANT EXECUTE ON FUNCTION
     edb_estimate(text, text, "any"), edb_group_by, entropydb_catalog.edb_scan,
     entropydb_catalog.edb_may_read, entropydb_catalog.edb_variables,
     entropydb_catalog.edb_changed_rows, entropydb_catalog.edb_is_abandoned,
-    entropydb_catalog.edb_running_builds, entropydb_catalog.edb_log_change
+    entropydb_catalog.edb_running_builds, entropydb_catalog.edb_log_change,
+    entropydb_catalog.edb_needs_trigger, entropydb_catalog.edb_log_values
     TO PUBLIC;

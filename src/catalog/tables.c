@@ -16,6 +16,7 @@
 #include "catalog/indexing.h"
 #include "catalog/namespace.h"
 #include "catalog/pg_namespace.h"
+#include "catalog/pg_proc.h"
 #include "commands/extension.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
@@ -24,12 +25,13 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
+#include "utils/syscache.h"
 
 #include "catalog/tables.h"
 #include "compat.h"
 
 /*
- * These two return InvalidOid where the extension is not installed.  There,
+ * These three return InvalidOid where the extension is not installed.  There,
  * anyone could have made a schema of the same name.
  */
 Oid
@@ -53,6 +55,14 @@ Oid
 edb_table_id(const EdbTable *table)
 {
 	return get_relname_relid(table->name, edb_catalog_schema());
+}
+
+Oid
+edb_catalog_function(const char *name, int nargs, const Oid *types)
+{
+	return GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
+						   PointerGetDatum(buildoidvector(types, nargs)),
+						   ObjectIdGetDatum(edb_catalog_schema()));
 }
 
 static Relation

@@ -36,6 +36,7 @@ typedef struct EdbTableScan
 } EdbTableScan;
 
 extern Oid edb_catalog_schema(void);
+extern Oid edb_catalog_function(const char *name, int nargs, const Oid *types);
 extern Oid edb_table_id(const EdbTable *table);
 extern EdbTableScan *edb_begin_table_scan(const EdbTable *table, const char *summary,
 										  Snapshot snapshot);

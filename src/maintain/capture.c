@@ -1,154 +1,127 @@
 /*
  * capture.c
- *	  The trigger function that logs a table's changes.
+ *	  Logging the rows that a statement writes to one table.
  *
- * Anyone can put it on a table of their own, and a partial dump can leave it on
- * one with no summary.  It does nothing there.
+ * Anyone can put the trigger on a table of their own, and a partial dump can
+ * leave it on one with no summary.  It does nothing there.
  */
 #include "postgres.h"
 
 #include "commands/trigger.h"
-#include "executor/executor.h"
-#include "miscadmin.h"
+#include "executor/tuptable.h"
 #include "utils/datum.h"
 #include "utils/hsearch.h"
-#include "utils/memutils.h"
 #include "utils/rel.h"
 
 #include "catalog/cache.h"
 #include "catalog/uses.h"
+#include "maintain/capture.h"
 #include "maintain/members.h"
-#include "maintain/pending.h"
 #include "maintain/staleness.h"
 
 /* Kept until the extension's tables change */
 typedef struct Subscription
 {
-	Oid trigger;
-	List *input_names; /* NIL if nothing is to be logged */
+	char summary[NAMEDATALEN];
+	Oid source; /* InvalidOid if nothing is to be logged */
+	List *input_names;
 } Subscription;
 
-/* Kept for a statement */
-typedef struct Capture
-{
-	const EdbInputs *inputs; /* NULL if nothing is to be logged */
-	int ncolumns;			 /* up to the last of them */
-} Capture;
-
-static EdbCatalogMemo subscriptions = {"entropydb triggers", sizeof(Oid),
-									   sizeof(Subscription), HASH_BLOBS};
+static EdbCatalogMemo subscriptions = {"entropydb triggers", NAMEDATALEN,
+									   sizeof(Subscription), HASH_STRINGS};
 
 PG_FUNCTION_INFO_V1(edb_log_change);
 
 /* An invalid summary has its rows logged too, since it may be being rebuilt right now. */
-static const List *
-subscribed_inputs(const TriggerData *event)
+static const Subscription *
+find_subscription(const char *summary)
 {
 	HTAB *known = edb_catalog_memo(&subscriptions);
-	Subscription *subscription =
-		hash_search(known, &event->tg_trigger->tgoid, HASH_FIND, NULL);
+	Subscription *subscription = hash_search(known, summary, HASH_FIND, NULL);
 	const EdbRecord *record;
-	List *names = NIL;
+	List *names;
 	MemoryContext caller;
 
 	if (subscription != NULL)
-		return subscription->input_names;
-	record = edb_read_record(event->tg_trigger->tgargs[0]);
-	if (record != NULL && record->incremental &&
-		list_member_oid(edb_with_ancestors(RelationGetRelid(event->tg_relation)),
-						record->source))
-		names = edb_input_names(record);
+		return subscription;
+	record = edb_read_record(summary);
+	names = record != NULL && record->incremental ? edb_input_names(record) : NIL;
 	caller = MemoryContextSwitchTo(subscriptions.context);
 	names = copyObject(names);
 	MemoryContextSwitchTo(caller);
-	subscription = hash_search(known, &event->tg_trigger->tgoid, HASH_ENTER, NULL);
+	subscription = hash_search(known, summary, HASH_ENTER, NULL);
+	subscription->source = names != NIL ? record->source : InvalidOid;
 	subscription->input_names = names;
-	return names;
+	return subscription;
 }
 
-static Capture *
-begin_capture(const TriggerData *event, MemoryContext context)
+/* Good for a statement */
+EdbCapture *
+edb_begin_capture(const char *summary, Relation table)
 {
-	const List *names = subscribed_inputs(event);
-	MemoryContext caller = MemoryContextSwitchTo(context);
-	Capture *capture = palloc0(sizeof(Capture));
+	EdbCapture *capture = palloc0(sizeof(EdbCapture));
+	const Subscription *subscription;
 
-	if (names != NIL)
-		capture->inputs = edb_find_inputs(RelationGetDescr(event->tg_relation), names);
+	if (strlen(summary) >= NAMEDATALEN)
+		return capture;
+	subscription = find_subscription(summary);
+	capture->summary = summary;
+	if (subscription->source == RelationGetRelid(table) ||
+		list_member_oid(edb_with_ancestors(RelationGetRelid(table)),
+						subscription->source))
+		capture->inputs =
+			edb_find_inputs(RelationGetDescr(table), subscription->input_names);
 	for (int i = 0; capture->inputs != NULL && i < capture->inputs->count; i++)
 		capture->ncolumns = Max(capture->ncolumns, capture->inputs->inputs[i].number);
-	MemoryContextSwitchTo(caller);
 	return capture;
 }
 
+/* Values that are too large to log are not detoasted. */
 static bool
-have_same_inputs(const EdbInputs *inputs, const TupleTableSlot *a,
-				 const TupleTableSlot *b)
+have_same_inputs(const EdbInputs *inputs, EdbTableRow a, EdbTableRow b, bool may_detoast)
 {
 	for (const EdbInput *input = inputs->inputs; input < inputs->inputs + inputs->count;
 		 input++)
 	{
+		const EdbType *type = &input->type;
 		int c = input->number - 1;
 
-		if (a->tts_isnull[c] != b->tts_isnull[c] ||
-			(!a->tts_isnull[c] &&
-			 !datumIsEqual(a->tts_values[c], b->tts_values[c], input->type.by_value,
-						   input->type.length)))
+		if (a.nulls[c] != b.nulls[c])
+			return false;
+		if (!a.nulls[c] &&
+			!datumIsEqual(a.values[c], b.values[c], type->by_value, type->length) &&
+			!(may_detoast &&
+			  datum_image_eq(a.values[c], b.values[c], type->by_value, type->length)))
 			return false;
 	}
 	return true;
 }
 
-/* Returns whether the row, which may be NULL, can be logged. */
 static bool
-unpack_row(const Capture *capture, TupleTableSlot *row)
+fits(const EdbInputs *inputs, EdbTableRow row)
 {
-	if (row == NULL)
-		return true;
-	slot_getsomeattrs(row, capture->ncolumns);
-	return edb_fits_in_batch(capture->inputs, row->tts_values, row->tts_isnull);
+	return row.values == NULL || edb_fits_in_batch(inputs, row.values, row.nulls);
 }
 
-static void
-capture_row(const Capture *capture, const char *summary, TupleTableSlot *old_row,
-			TupleTableSlot *new_row)
+void
+edb_capture_row(const EdbCapture *capture, EdbTableRow old_row, EdbTableRow new_row)
 {
-	bool old_fits = unpack_row(capture, old_row);
-	bool new_fits = unpack_row(capture, new_row);
+	bool both_fit = fits(capture->inputs, old_row) && fits(capture->inputs, new_row);
 
-	if (old_row != NULL && new_row != NULL &&
-		have_same_inputs(capture->inputs, old_row, new_row))
+	if (old_row.values != NULL && new_row.values != NULL &&
+		have_same_inputs(capture->inputs, old_row, new_row, both_fit))
 		return;
-	if (old_fits && new_fits)
-		edb_note_change(summary, capture->inputs, old_row, new_row);
+	if (both_fit)
+		edb_note_change(capture->summary, capture->inputs, old_row, new_row);
 	else
-		edb_note_gap(summary, 1, "a row was too large to log");
+		edb_note_gap(capture->summary, 1, "a row was too large to log");
 }
 
-/* Other triggers read the same transition table, so this has its own place in it. */
-static void
-capture_inserts(const Capture *capture, const char *summary, const TriggerData *event)
+static EdbTableRow
+unpack_row(const EdbCapture *capture, TupleTableSlot *slot)
 {
-	Tuplestorestate *rows = event->tg_newtable;
-	TupleTableSlot *row = MakeSingleTupleTableSlot(RelationGetDescr(event->tg_relation),
-												   &TTSOpsMinimalTuple);
-	MemoryContext scratch = AllocSetContextCreate(CurrentMemoryContext, "entropydb row",
-												  ALLOCSET_DEFAULT_SIZES);
-
-	tuplestore_select_read_pointer(rows,
-								   tuplestore_alloc_read_pointer(rows, EXEC_FLAG_REWIND));
-	tuplestore_rescan(rows);
-	while (tuplestore_gettupleslot(rows, true, false, row))
-	{
-		MemoryContext caller = MemoryContextSwitchTo(scratch);
-
-		CHECK_FOR_INTERRUPTS();
-		capture_row(capture, summary, NULL, row);
-		MemoryContextSwitchTo(caller);
-		MemoryContextReset(scratch);
-	}
-	MemoryContextDelete(scratch);
-	ExecDropSingleTupleTableSlot(row);
+	slot_getsomeattrs(slot, capture->ncolumns);
+	return (EdbTableRow){slot->tts_values, slot->tts_isnull};
 }
 
 static void
@@ -165,19 +138,19 @@ capture_truncation(const char *summary, const TriggerData *event)
 }
 
 static void
-capture_event(const Capture *capture, const TriggerData *event)
+capture_event(const EdbCapture *capture, const TriggerData *event)
 {
-	const char *summary = event->tg_trigger->tgargs[0];
+	EdbTableRow none = {0};
 
 	if (TRIGGER_FIRED_BY_TRUNCATE(event->tg_event))
-		capture_truncation(summary, event);
-	else if (TRIGGER_FIRED_FOR_STATEMENT(event->tg_event))
-		capture_inserts(capture, summary, event);
+		capture_truncation(capture->summary, event);
 	else if (TRIGGER_FIRED_BY_INSERT(event->tg_event))
-		capture_row(capture, summary, NULL, event->tg_trigslot);
+		edb_capture_row(capture, none, unpack_row(capture, event->tg_trigslot));
+	else if (TRIGGER_FIRED_BY_DELETE(event->tg_event))
+		edb_capture_row(capture, unpack_row(capture, event->tg_trigslot), none);
 	else
-		capture_row(capture, summary, event->tg_trigslot,
-					TRIGGER_FIRED_BY_UPDATE(event->tg_event) ? event->tg_newslot : NULL);
+		edb_capture_row(capture, unpack_row(capture, event->tg_trigslot),
+						unpack_row(capture, event->tg_newslot));
 }
 
 static bool
@@ -188,25 +161,28 @@ is_properly_fired(const TriggerData *event)
 		return false;
 	if (TRIGGER_FIRED_BY_TRUNCATE(event->tg_event))
 		return TRIGGER_FIRED_BEFORE(event->tg_event);
-	if (TRIGGER_FIRED_FOR_STATEMENT(event->tg_event))
-		return TRIGGER_FIRED_BY_INSERT(event->tg_event) && event->tg_newtable != NULL;
-	return TRIGGER_FIRED_AFTER(event->tg_event);
+	return TRIGGER_FIRED_FOR_ROW(event->tg_event) && TRIGGER_FIRED_AFTER(event->tg_event);
 }
 
-/* The trigger's argument is the summary's name. */
+/* The trigger's argument is the summary's name.  Most rows take the shortcut instead. */
 Datum
 edb_log_change(PG_FUNCTION_ARGS)
 {
 	const TriggerData *event = (TriggerData *) fcinfo->context;
-	const Capture *capture = fcinfo->flinfo->fn_extra;
+	const EdbCapture *capture = fcinfo->flinfo->fn_extra;
 
 	if (!CALLED_AS_TRIGGER(fcinfo) || !is_properly_fired(event))
 		ereport(ERROR, (errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
 						errmsg("edb_log_change() was not fired by a summary's trigger"),
 						errhint("It is internal to create_summary().")));
 	if (capture == NULL)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(fcinfo->flinfo->fn_mcxt);
+
 		capture = fcinfo->flinfo->fn_extra =
-			begin_capture(event, fcinfo->flinfo->fn_mcxt);
+			edb_begin_capture(pstrdup(event->tg_trigger->tgargs[0]), event->tg_relation);
+		MemoryContextSwitchTo(caller);
+	}
 	if (capture->inputs != NULL)
 		capture_event(capture, event);
 	return PointerGetDatum(NULL);

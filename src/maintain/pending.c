@@ -182,17 +182,15 @@ open_batch(const char *summary, const EdbInputs *inputs)
 }
 
 void
-edb_note_change(const char *summary, const EdbInputs *inputs, TupleTableSlot *old_row,
-				TupleTableSlot *new_row)
+edb_note_change(const char *summary, const EdbInputs *inputs, EdbTableRow old_row,
+				EdbTableRow new_row)
 {
 	Pending *pending = open_batch(summary, inputs);
 
-	if (old_row != NULL)
-		edb_add_to_batch(&pending->batch, inputs, old_row->tts_values,
-						 old_row->tts_isnull, -1);
-	if (new_row != NULL)
-		edb_add_to_batch(&pending->batch, inputs, new_row->tts_values,
-						 new_row->tts_isnull, 1);
+	if (old_row.values != NULL)
+		edb_add_to_batch(&pending->batch, inputs, old_row.values, old_row.nulls, -1);
+	if (new_row.values != NULL)
+		edb_add_to_batch(&pending->batch, inputs, new_row.values, new_row.nulls, 1);
 	pending->rows++;
 
 	/* Another extension's callback can write after ours has run. */

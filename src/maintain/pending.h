@@ -5,13 +5,18 @@
 #ifndef EDB_PENDING_H
 #define EDB_PENDING_H
 
-#include "executor/tuptable.h"
-
 #include "maintain/batch.h"
 
-/* One of the rows may be NULL. */
+/* By attribute number, of which only the inputs need be set.  Both are NULL for no row.
+ */
+typedef struct EdbTableRow
+{
+	Datum *values;
+	bool *nulls;
+} EdbTableRow;
+
 extern void edb_note_change(const char *summary, const EdbInputs *inputs,
-							TupleTableSlot *old_row, TupleTableSlot *new_row);
+							EdbTableRow old_row, EdbTableRow new_row);
 extern void edb_note_gap(const char *summary, double rows, const char *cause);
 extern int64 edb_pending_rows(const char *summary);
 extern void edb_log_pending(void);

@@ -3,9 +3,7 @@
  *	  The triggers that an incremental summary has on each table of its source.
  *
  * Only a row trigger on the table itself sees a row that is routed through a
- * parent, or that logical replication applies.  But it fetches each row again,
- * and keeps a list of them in memory.  So where neither is the case, inserts
- * are read from a transition table instead.
+ * parent, or that logical replication applies.
  *
  * They are ordinary triggers, so a dump restores them, and after the rows.
  */
@@ -16,16 +14,15 @@
 #include "catalog/dependency.h"
 #include "catalog/pg_extension.h"
 #include "catalog/pg_inherits.h"
-#include "catalog/pg_proc.h"
 #include "catalog/pg_trigger.h"
 #include "commands/extension.h"
 #include "commands/trigger.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
+#include "parser/parser.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
-#include "utils/syscache.h"
 
 #include "catalog/tables.h"
 #include "compat.h"
@@ -40,40 +37,17 @@
 typedef struct Kind
 {
 	const char *prefix;
-	int16 type; /* these two as in pg_trigger */
-	char fires;
+	int16 type; /* as in pg_trigger */
 } Kind;
 
-enum
-{
-	ALL_ROWS,
-	OLD_ROWS,
-	INSERTS,
-	REPLICATED_INSERTS,
-	TRUNCATION,
-	NKINDS
-};
+/* A condition can only name the rows that all of its trigger's events have. */
+static const Kind kinds[] = {
+	{"entropydb_insert_", ROW_TRIGGER | TRIGGER_TYPE_INSERT},
+	{"entropydb_update_", ROW_TRIGGER | TRIGGER_TYPE_UPDATE},
+	{"entropydb_delete_", ROW_TRIGGER | TRIGGER_TYPE_DELETE},
+	{"entropydb_truncate_", TRIGGER_TYPE_BEFORE | TRIGGER_TYPE_TRUNCATE}};
 
-static const Kind kinds[NKINDS] = {
-	[ALL_ROWS] = {"entropydb_rows_",
-				  ROW_TRIGGER | TRIGGER_TYPE_INSERT | TRIGGER_TYPE_UPDATE |
-					  TRIGGER_TYPE_DELETE,
-				  TRIGGER_FIRES_ALWAYS},
-	[OLD_ROWS] = {"entropydb_change_",
-				  ROW_TRIGGER | TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_DELETE,
-				  TRIGGER_FIRES_ALWAYS},
-	[INSERTS] = {"entropydb_insert_", TRIGGER_TYPE_AFTER | TRIGGER_TYPE_INSERT,
-				 TRIGGER_FIRES_ON_ORIGIN},
-	[REPLICATED_INSERTS] = {"entropydb_replica_", ROW_TRIGGER | TRIGGER_TYPE_INSERT,
-							TRIGGER_FIRES_ON_REPLICA},
-	[TRUNCATION] = {"entropydb_truncate_", TRIGGER_TYPE_BEFORE | TRIGGER_TYPE_TRUNCATE,
-					TRIGGER_FIRES_ALWAYS}};
-
-/* Sets of kinds that see each change once: on any table, and on one that is no partition
- */
-#define BY_ROW (1 << ALL_ROWS | 1 << TRUNCATION)
-#define BY_STATEMENT                                                                     \
-	(1 << OLD_ROWS | 1 << INSERTS | 1 << REPLICATED_INSERTS | 1 << TRUNCATION)
+#define NKINDS ((int) lengthof(kinds))
 
 static char *
 trigger_name(const Kind *kind, const char *summary)
@@ -103,12 +77,11 @@ edb_is_trigger_name(const char *trigger, const char *summary)
 static const Kind *
 kind_of(const Trigger *trigger)
 {
-	if (trigger->tgqual != NULL || trigger->tgnattr > 0 || trigger->tgdeferrable)
+	if (trigger->tgnattr > 0 || trigger->tgdeferrable)
 		return NULL;
 	for (int k = 0; k < NKINDS; k++)
 	{
-		if (trigger->tgtype == kinds[k].type &&
-			(trigger->tgnewtable != NULL) == (k == INSERTS))
+		if (trigger->tgtype == kinds[k].type)
 			return &kinds[k];
 	}
 	return NULL;
@@ -117,9 +90,7 @@ kind_of(const Trigger *trigger)
 static Oid
 trigger_function(void)
 {
-	return GetSysCacheOid3(
-		PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum("edb_log_change"),
-		PointerGetDatum(buildoidvector(NULL, 0)), ObjectIdGetDatum(edb_catalog_schema()));
+	return edb_catalog_function("edb_log_change", 0, NULL);
 }
 
 /* Copies, which outlast changes to the table.  With NULL, those of any summary. */
@@ -154,7 +125,7 @@ edb_triggering_summaries(Relation table)
 	return names;
 }
 
-/* ENABLE TRIGGER ALL makes them all fire alike, which is put right here. */
+/* ENABLE TRIGGER ALL keeps them from firing on a replica, which is put right here. */
 bool
 edb_has_disabled_trigger(Relation table, const char *summary)
 {
@@ -164,12 +135,11 @@ edb_has_disabled_trigger(Relation table, const char *summary)
 	foreach(cell, find_triggers(table, summary))
 	{
 		const Trigger *trigger = lfirst(cell);
-		const Kind *kind = kind_of(trigger);
 
 		if (trigger->tgenabled == TRIGGER_DISABLED)
 			found = true;
-		else if (kind != NULL && trigger->tgenabled != kind->fires)
-			edb_enable_trigger(table, trigger->tgname, kind->fires);
+		else if (trigger->tgenabled != TRIGGER_FIRES_ALWAYS)
+			edb_enable_trigger(table, trigger->tgname, TRIGGER_FIRES_ALWAYS);
 	}
 	CommandCounterIncrement();
 	return found;
@@ -186,12 +156,25 @@ has_proper_triggers(Relation table, const char *summary)
 		const Trigger *trigger = lfirst(cell);
 		const Kind *kind = kind_of(trigger);
 
-		if (kind == NULL || trigger->tgenabled != kind->fires ||
+		if (kind == NULL || trigger->tgenabled != TRIGGER_FIRES_ALWAYS ||
 			found >> (kind - kinds) & 1)
 			return false;
 		found |= 1 << (kind - kinds);
 	}
-	return found == BY_ROW || (found == BY_STATEMENT && !table->rd_rel->relispartition);
+	return found == (1 << NKINDS) - 1;
+}
+
+/* See shortcut.c. */
+static Node *
+make_condition(const Kind *kind, const char *summary)
+{
+	const char *text = psprintf("entropydb_catalog.edb_needs_trigger(%s, %s, %s)",
+								quote_literal_cstr(summary),
+								TRIGGER_FOR_INSERT(kind->type) ? "NULL" : "old.*",
+								TRIGGER_FOR_DELETE(kind->type) ? "NULL" : "new.*");
+	const RawStmt *parsed = linitial(raw_parser(text, RAW_PARSE_PLPGSQL_EXPR));
+
+	return ((ResTarget *) linitial(castNode(SelectStmt, parsed->stmt)->targetList))->val;
 }
 
 /* The dependency lets DROP EXTENSION take the trigger without CASCADE. */
@@ -209,17 +192,11 @@ add_trigger(Relation table, const Kind *kind, const char *summary)
 	command->row = TRIGGER_FOR_ROW(kind->type);
 	command->timing = (int16) (kind->type & TRIGGER_TYPE_TIMING_MASK);
 	command->events = (int16) (kind->type & TRIGGER_TYPE_EVENT_MASK);
-	if (kind == &kinds[INSERTS])
-	{
-		TriggerTransition *inserted = makeNode(TriggerTransition);
-
-		inserted->name = "inserted";
-		inserted->isNew = inserted->isTable = true;
-		command->transitionRels = list_make1(inserted);
-	}
+	if (command->row)
+		command->whenClause = make_condition(kind, summary);
 	trigger = CreateTriggerFiringOn(command, NULL, RelationGetRelid(table), InvalidOid,
 									InvalidOid, InvalidOid, trigger_function(),
-									InvalidOid, NULL, false, false, kind->fires);
+									InvalidOid, NULL, false, false, TRIGGER_FIRES_ALWAYS);
 	ObjectAddressSet(extension, ExtensionRelationId,
 					 get_extension_oid("entropydb", false));
 	recordDependencyOn(&trigger, &extension, DEPENDENCY_AUTO_EXTENSION);
@@ -249,10 +226,7 @@ edb_add_triggers(Relation table, const char *summary)
 		return;
 	edb_remove_triggers(table, summary);
 	for (int k = 0; k < NKINDS; k++)
-	{
-		if ((table->rd_rel->relispartition ? BY_ROW : BY_STATEMENT) >> k & 1)
-			add_trigger(table, &kinds[k], summary);
-	}
+		add_trigger(table, &kinds[k], summary);
 }
 
 static void

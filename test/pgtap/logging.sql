@@ -72,6 +72,18 @@ CREATE ROLE writer;
 GRANT INSERT ON child TO writer;
 SELECT follows('child', $$SET ROLE writer; INSERT INTO child VALUES (NULL, 1, 'no other rights'); RESET ROLE$$);
 
+REVOKE EXECUTE ON ALL FUNCTIONS IN SCHEMA entropydb_catalog FROM PUBLIC;
+GRANT UPDATE, DELETE, SELECT ON child TO writer;
+SELECT follows('child', $$SET ROLE writer; INSERT INTO child VALUES (NULL, 1, 'not even EXECUTE');
+                          UPDATE child SET k = 2 WHERE id = 50; DELETE FROM child WHERE id = 51; RESET ROLE$$);
+
+-- Both rows together have more columns than a function can take.
+SELECT string_agg('k AS c' || n, ', ') AS columns, string_agg('c' || n, ' + ') AS total
+FROM generate_series(1, 60) n \gset
+CREATE TABLE wide AS SELECT id, :columns FROM seed;
+CALL track('wide', ARRAY['c1', :'total']);
+SELECT follows('wide', 'UPDATE wide SET c60 = 9 WHERE id < 9; DELETE FROM wide WHERE id = 20');
+
 SELECT follows('child', command, reason) FROM (VALUES
     ('TRUNCATE child; INSERT INTO child SELECT NULL, k, word FROM seed', 'table "child" was truncated'),
     ('ALTER TABLE child DISABLE TRIGGER USER; DELETE FROM child WHERE k = 0; ALTER TABLE child ENABLE TRIGGER USER',
@@ -79,7 +91,7 @@ SELECT follows('child', command, reason) FROM (VALUES
     ('ALTER TABLE child DISABLE TRIGGER USER; DELETE FROM child WHERE k = 1',
      'the changes of table "child" were not being logged'),
     ($$INSERT INTO child VALUES (NULL, 1, 'logged again')$$, NULL),
-    ('DROP TRIGGER entropydb_change_child ON child; DELETE FROM child WHERE k = 2',
+    ('DROP TRIGGER entropydb_delete_child ON child; DELETE FROM child WHERE k = 2',
      'the changes of table "child" were not being logged'),
     ('ALTER TABLE child ALTER k TYPE bigint USING k + 1', 'the type of column "k" was altered'),
     ($$UPDATE child SET k = 10000000000 WHERE word = 'logged again'$$, NULL)) cases (command, reason);
@@ -141,7 +153,11 @@ SELECT is(triggers_on('twice'), 0::bigint, 'drop_summary takes its triggers');
 
 CREATE TABLE alien (LIKE seed);
 CREATE TRIGGER forged AFTER INSERT ON alien FOR EACH ROW EXECUTE FUNCTION entropydb_catalog.edb_log_change('heir');
+CREATE TRIGGER forged_too AFTER INSERT ON alien FOR EACH ROW
+    WHEN (entropydb_catalog.edb_needs_trigger('heir', NULL, NEW)) EXECUTE FUNCTION entropydb_catalog.edb_log_change('heir');
 SELECT follows('heir', 'INSERT INTO alien TABLE seed');
+SELECT follows('heir', $$SELECT entropydb_catalog.edb_needs_trigger('heir', NULL, heir) FROM heir$$);
+SELECT throws_ok('SELECT entropydb_catalog.edb_log_values(NULL, 1)');
 
 DROP EXTENSION entropydb CASCADE;
 SELECT is(triggers_on('heir'), 0::bigint, 'DROP EXTENSION takes the triggers');
