@@ -23,6 +23,9 @@ typedef enum EdbColumnKind
 /* Leaves room for the rest, NULL, the infinities and NaN */
 #define EDB_MAX_VALUES (EDB_MAX_BUCKETS - 5)
 
+/* A range's distinct count is stored as its logarithm, in these steps to a doubling. */
+#define EDB_STEPS_PER_DOUBLING 8
+
 #define EDB_MEAN_BITS 16
 #define EDB_MAX_MEAN ((1 << EDB_MEAN_BITS) - 1)
 

@@ -20,9 +20,7 @@
 #include "domain/lexicon.h"
 #include "settings.h"
 
-/* A distinct count is stored as its logarithm, in these steps to a doubling. */
-#define STEPS_PER_DOUBLING 8
-#define MAX_DISTINCT_STEPS (63 * STEPS_PER_DOUBLING)
+#define MAX_DISTINCT_STEPS (63 * EDB_STEPS_PER_DOUBLING)
 
 #define MAX_TRAILING_ZEROS 19
 
@@ -267,7 +265,8 @@ write_ranges(EdbWriter *writer, const EdbColumn *column)
 	for (int r = 0; r < column->nranges; r++)
 	{
 		const EdbRange *range = &column->ranges[r];
-		int64 steps = (int64) rint(STEPS_PER_DOUBLING * log2(Max(range->distinct, 1)));
+		int64 steps =
+			(int64) rint(EDB_STEPS_PER_DOUBLING * log2(Max(range->distinct, 1)));
 
 		if (!has_contents_to_store(column, r))
 			continue;
@@ -324,7 +323,7 @@ read_ranges(EdbReader *reader, EdbColumn *column, int encoding)
 		steps += (uint64) edb_get_signed(reader);
 		if (steps > (uint64) MAX_DISTINCT_STEPS)
 			edb_fail_corrupt("a distinct count is impossible");
-		range->distinct = rint(exp2((double) steps / STEPS_PER_DOUBLING));
+		range->distinct = rint(exp2((double) steps / EDB_STEPS_PER_DOUBLING));
 		if (!edb_is_time(column->type.scale))
 			range->mean = (uint16) edb_get_bits(reader, EDB_MEAN_BITS);
 	}
