@@ -20,6 +20,9 @@
 /* Asking the models is the costly part, so they are asked about the likeliest pairs. */
 #define MAX_PAIRS_ASKED 12
 
+/* A model that misses no more of a tie knows it, and a rebuild would be as coarse. */
+#define MAX_MISSED_OF_A_TIE 0.5
+
 typedef double Table[NCLASSES][NCLASSES];
 
 typedef struct Pair
@@ -27,6 +30,7 @@ typedef struct Pair
 	int first;
 	int second;
 	Table change;
+	double tied_share; /* of the changes, what independence would misplace */
 	double suspicion;
 } Pair;
 
@@ -57,10 +61,13 @@ classify(const double *rows, int nbuckets)
 
 	for (int bucket = 0; bucket < nbuckets; bucket++)
 		total += rows[bucket];
-	for (int bucket = 0; bucket < nbuckets; before += rows[bucket++])
+	for (int bucket = 0; bucket < nbuckets; bucket++)
+	{
 		classes[bucket] = nbuckets <= NCLASSES
 							  ? bucket
 							  : (int) (NCLASSES * (before + rows[bucket] / 2) / total);
+		before += rows[bucket];
+	}
 	return classes;
 }
 
@@ -199,17 +206,20 @@ edb_measure_drift(const EdbDriftWatch *watch, const EdbAmendment *amendment,
 	EdbDrift worst = {0};
 
 	for (Pair *pair = watch->pairs; pair < end; pair++)
-		pair->suspicion = missed_share(watch, *pair, before, after, add_independent) *
-						  edb_uncovered_share(versions.after, versions.sets,
-											  edb_attribute_bit(pair->first) |
-												  edb_attribute_bit(pair->second));
+	{
+		pair->tied_share = missed_share(watch, *pair, before, after, add_independent);
+		pair->suspicion =
+			pair->tied_share * edb_uncovered_share(versions.after, versions.sets,
+												   edb_attribute_bit(pair->first) |
+													   edb_attribute_bit(pair->second));
+	}
 	qsort(watch->pairs, watch->npairs, sizeof(Pair), compare_suspicions);
 	end = watch->pairs + EDB_MIN(watch->npairs, MAX_PAIRS_ASKED);
 	for (const Pair *pair = watch->pairs; pair < end && pair->suspicion > 0; pair++)
 	{
 		double share = missed_share(watch, *pair, before, after, add_expected);
 
-		if (share > worst.share)
+		if (share > worst.share && share > MAX_MISSED_OF_A_TIE * pair->tied_share)
 			worst = (EdbDrift){share, pair->first, pair->second};
 	}
 	return worst;
