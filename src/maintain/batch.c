@@ -242,8 +242,9 @@ number_value(const EdbType *type, uint64 number)
 
 	store_att_byval(&stored, (Datum) number, type->length);
 	value = fetch_att(&stored, true, type->length);
-	if (type->scale != EDB_SCALE_NONE &&
-		!edb_is_ordinal(type->scale, edb_ordinal(type->scale, value)))
+	if (type->scale != EDB_SCALE_NONE
+			? !edb_is_ordinal(type->scale, edb_ordinal(type->scale, value))
+			: type->id == BOOLOID && number > 1)
 		edb_fail_corrupt("a logged value is out of range for its type");
 	return value;
 }
@@ -261,8 +262,12 @@ get_value(EdbBatchReader *reader, const EdbInput *input, uint64 *previous)
 		return number_value(&input->type, *previous);
 	}
 	image = (EdbImage){get_bytes(&reader->rest, number), number};
-	if (input->form == EDB_AS_BYTES ||
-		(input->form == EDB_AS_STRING && reader->encoding == GetDatabaseEncoding()))
+	if (input->form == EDB_AS_BYTES)
+		return edb_image_value(&input->type, image);
+
+	/* A summary that took in a bad string could not be read back. */
+	pg_verify_mbstr(reader->encoding, image.bytes, (int) image.size, false);
+	if (input->form == EDB_AS_STRING && reader->encoding == GetDatabaseEncoding())
 		return edb_image_value(&input->type, image);
 	text = pnstrdup(image.bytes, image.size);
 	return edb_text_value(&input->type,

@@ -4,8 +4,10 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_type.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
+#include "parser/parse_coerce.h"
 #include "utils/memutils.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
@@ -20,10 +22,22 @@ typedef struct Replay
 	const EdbDomain *domain;
 	const EdbInputs *inputs;
 	ExprState *expressions[EDB_MAX_ATTRIBUTES];
+	bool goes_through_text[EDB_MAX_ATTRIBUTES];
 	ExprContext *context; /* its scan tuple has the inputs, and NULL elsewhere */
 	EdbRowVisitor visit;
 	void *state;
 } Replay;
+
+/*
+ * A value is matched by its bytes with the summary's, which were read from text.
+ * Those of an expression can differ: a slice of an array keeps room for NULLs.
+ */
+static bool
+may_differ_from_stored(const EdbType *type, const Node *expression)
+{
+	return type->length == -1 && type->scale == EDB_SCALE_NONE && !IsA(expression, Var) &&
+		   TypeCategory(type->id) != TYPCATEGORY_STRING;
+}
 
 /* Returns the row's sign, or 0 after the last. */
 static int
@@ -38,7 +52,11 @@ evaluate_row(const Replay *replay, EdbBatchReader *reader, NullableDatum *values
 
 		values[c].value =
 			ExecEvalExpr(replay->expressions[c], replay->context, &values[c].isnull);
-		if (type->length == -1 && !values[c].isnull)
+		if (values[c].isnull)
+			continue;
+		if (replay->goes_through_text[c])
+			values[c].value = edb_text_value(type, edb_value_text(type, values[c].value));
+		else if (type->length == -1)
 			values[c].value = PointerGetDatum(PG_DETOAST_DATUM_PACKED(values[c].value));
 	}
 	return sign;
@@ -88,7 +106,11 @@ edb_replay_log(Relation source, const EdbRecord *record, const EdbDomain *domain
 	replay.context->ecxt_scantuple =
 		ExecStoreAllNullTuple(MakeSingleTupleTableSlot(columns, &TTSOpsVirtual));
 	for (int c = 0; c < domain->ncolumns; c++)
+	{
 		replay.expressions[c] = ExecInitExpr((Expr *) domain->simplified[c], NULL);
+		replay.goes_through_text[c] =
+			may_differ_from_stored(&domain->columns[c].type, domain->simplified[c]);
+	}
 	while (replay_batch(&replay, scan))
 		;
 	edb_end_table_scan(scan);
