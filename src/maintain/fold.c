@@ -37,6 +37,9 @@
 /* The share of all rows that may be misplaced between two columns */
 #define MAX_DRIFT 0.04
 
+/* Fewer could not stand for a column's rest in comparisons. */
+#define MIN_WITNESSES_LEFT 4
+
 #define ROWS_PER_PROGRESS_STEP 1024
 
 typedef struct Fold
@@ -47,6 +50,8 @@ typedef struct Fold
 	EdbPlan plan;
 	int ncolumns;
 	int64 logged_rows;
+	int64 came;
+	int64 went;
 	uint64 nvisits;
 
 	/* for each column */
@@ -109,6 +114,14 @@ move_attribute(EdbMove *move, int c, const EdbRebucketed *after)
 		edb_regroup(move, c, &spec);
 }
 
+static char *
+needs_other_buckets(const Fold *fold, int c)
+{
+	return psprintf(
+		"its statistics no longer fit the data: column \"%s\" needed other buckets",
+		column_record(fold, c)->name);
+}
+
 /* Here and below, the result is why the summary has to be rebuilt, or NULL. */
 static char *
 add_buckets(Fold *fold)
@@ -127,9 +140,7 @@ add_buckets(Fold *fold)
 	{
 		if (!edb_grow_column(&fold->novelties[c], column_record(fold, c),
 							 summary->polynomial->bucket_rows[c], &fold->grown[c]))
-			return psprintf(
-				"its statistics no longer fit the data: column \"%s\" needed other buckets",
-				column_record(fold, c)->name);
+			return needs_other_buckets(fold, c);
 		move_attribute(&amendment->growth, c, &fold->grown[c]);
 	}
 	amendment->changes =
@@ -175,8 +186,18 @@ count_row(void *state, const NullableDatum *values, int sign)
 			edb_key_of_buckets(&amendment->growth.to, &fold->layouts[s], buckets), sign);
 	if (fold->watch != NULL)
 		edb_watch_row(fold->watch, buckets, sign);
-	amendment->rows += sign;
+	fold->came += sign > 0;
+	fold->went += sign < 0;
 	count_visit(fold);
+}
+
+/* An update is one logged row, and is replayed as one that went and one that came. */
+static void
+check_logged_rows(const Fold *fold)
+{
+	if (fold->logged_rows < Max(fold->came, fold->went) ||
+		fold->logged_rows > fold->came + fold->went)
+		edb_fail_corrupt("the log does not have as many rows as it says");
 }
 
 static void
@@ -194,13 +215,14 @@ count_changes(Fold *fold)
 	for (int s = 0; s < amendment->changes.nscopes; s++)
 		fold->layouts[s] =
 			edb_layout(&amendment->growth.to, &amendment->changes.scopes[s]);
-	amendment->rows = summary->polynomial->rows;
 	watch_drift_if_due(fold);
 	replay(fold, count_row);
+	check_logged_rows(fold);
+	amendment->rows = summary->polynomial->rows + (double) (fold->came - fold->went);
 	edb_check_count(amendment->rows);
 }
 
-static void
+static char *
 drop_empty_buckets(Fold *fold)
 {
 	fold->columns = palloc(fold->ncolumns * sizeof(EdbColumn));
@@ -211,10 +233,15 @@ drop_empty_buckets(Fold *fold)
 		EdbRebucketed after =
 			edb_close_ledger(fold->ledgers[c], edb_keeps_empty_ranges(record->request));
 
+		if (edb_has_lost_outlier(fold->ledgers[c]) ||
+			after.column.nwitnesses <
+				Min(fold->summary->domain.columns[c].nwitnesses, MIN_WITNESSES_LEFT))
+			return needs_other_buckets(fold, c);
 		move_attribute(&fold->amendment.shrinkage, c, &after);
 		fold->columns[c] = after.column;
 		record->buckets = edb_column_buckets(&after.column);
 	}
+	return NULL;
 }
 
 static EdbSolution
@@ -291,7 +318,9 @@ run_fold(Fold *fold)
 	count_changes(fold);
 	if (fold->amendment.rows == 0)
 		return "all of its rows were deleted";
-	drop_empty_buckets(fold);
+	reason = drop_empty_buckets(fold);
+	if (reason != NULL)
+		return reason;
 	solution = fold->summary->sets ? solve_sets(fold) : solve_cells(fold);
 	if (solution.model == NULL)
 		return "it outgrew the memory that a model may take";

@@ -19,6 +19,13 @@
 /* A few strays get a range each, to keep rare apart from absent. */
 #define MIN_NEW_RANGES 8
 
+/* With fewer rows, a new value is not given a range to itself for being frequent. */
+#define MIN_SPIKE_ROWS 8
+
+/* Between these, a width can be rounded on any scale. */
+#define MIN_USUAL_WIDTH 1e-30
+#define MAX_USUAL_WIDTH 1e18
+
 /* A value is lost in the rest if it has this many rows, and this share of all. */
 #define LOST_ROWS 50
 #define LOST_SHARE 0.001
@@ -72,6 +79,7 @@ edb_note_value(EdbNovelties *novelties, NullableDatum value)
 			value.value = edb_ordinal_value(type->scale, (int64) key);
 		edb_dictionary_add(novelties->values, edb_mix(key),
 						   edb_image(type, &value.value));
+		novelties->other_rows++;
 	}
 }
 
@@ -132,6 +140,43 @@ grow_values(const EdbNovelties *novelties, const EdbColumnRecord *record,
 	return true;
 }
 
+/* A row that joins the rest is as likely to give a witness as the old rows were. */
+static void
+add_witnesses(const EdbNovelties *novelties, double rest_rows, EdbColumn *column)
+{
+	const EdbDictionary *dictionary = novelties->values;
+	const EdbValueSet *others =
+		dictionary->complete ? &dictionary->values : &dictionary->sketch;
+	const EdbType *type = &column->type;
+	int count = column->nwitnesses;
+	double chance = count * Min(novelties->other_rows / Max(rest_rows, 1), 1) /
+					Max(others->rows->ncells, 1);
+	Datum *values = palloc((count + others->rows->ncells) * sizeof(Datum));
+	EdbTally *known = edb_tally_create(count);
+	const int *order;
+
+	for (int w = 0; w < count; w++)
+	{
+		values[w] = column->witnesses[w];
+		edb_tally_add(known, edb_mix(edb_bucket_key(&novelties->map, type, values[w])),
+					  1);
+	}
+	for (uint32 i = 0; i < others->rows->ncells && count < EDB_MAX_VALUES; i++)
+	{
+		uint64 key = others->rows->keys[i];
+
+		if (others->images[i].bytes != NULL &&
+			*edb_tally_slot(known, key) == EDB_NO_CELL &&
+			(double) edb_mix(key + (uint64) rest_rows) < chance * (double) PG_UINT64_MAX)
+			values[count++] = edb_image_value(type, others->images[i]);
+	}
+	order = edb_sort_order(type, values, count);
+	column->witnesses = palloc(count * sizeof(Datum));
+	column->nwitnesses = count;
+	for (int w = 0; w < count; w++)
+		column->witnesses[w] = values[order[w]];
+}
+
 /* It may have had rows in the rest before, so a value cannot be taken out of there. */
 static bool
 keep_common_values(const EdbNovelties *novelties, const double *bucket_rows,
@@ -155,7 +200,88 @@ keep_common_values(const EdbNovelties *novelties, const double *bucket_rows,
 		if (others->rows[i] > Max(Max(LOST_ROWS, LOST_SHARE * rows), 2 * least_common))
 			return false;
 	}
+	add_witnesses(novelties, bucket_rows[old->nvalues], &grown->column);
 	return true;
+}
+
+static int
+compare_extents(const void *left, const void *right)
+{
+	double a = *(const double *) left;
+	double b = *(const double *) right;
+
+	return (a > b) - (a < b);
+}
+
+/* As edb_extent has it, of the ranges that are not single values; 0 if there are none */
+static double
+median_extent(const EdbColumn *column)
+{
+	double *extents = palloc(column->nranges * sizeof(double));
+	int count = 0;
+
+	for (const EdbRange *range = column->ranges; range < column->ranges + column->nranges;
+		 range++)
+	{
+		if (range->span.first < range->span.last)
+			extents[count++] =
+				edb_extent(column->type.scale, range->span.first, range->span.last);
+	}
+	qsort(extents, count, sizeof(double), compare_extents);
+	return count > 0 ? extents[count / 2] : 0;
+}
+
+/* The nearest of 1, 2 and 5 times the powers of ten */
+static double
+round_width(double width)
+{
+	double power = pow(10, floor(log10(width)));
+	double digit = width / power;
+
+	return power * (digit < 1.5 ? 1 : digit < 3.5 ? 2 : digit < 7.5 ? 5 : 10);
+}
+
+/*
+ * Round cells as wide as the column's usual range; none if they would be more
+ * than the limit.  They have room for the values that are still to come, or a
+ * rising number would get more ranges at each refresh, however few its rows.
+ */
+static EdbRanges
+ranges_of_usual_width(const EdbColumn *old, const EdbSpread *spread, int limit)
+{
+	bool is_fractional = edb_is_fractional(spread->scale);
+	double width = 2 * median_extent(old) + !is_fractional;
+	EdbGrid grid = {.scale = spread->scale};
+
+	if (width < MIN_USUAL_WIDTH || width > MAX_USUAL_WIDTH)
+		return (EdbRanges){0};
+	if (is_fractional)
+		grid.width = round_width(width);
+	else
+		grid.ticks = (int64) round_width(width);
+	return edb_grid_ranges(spread, &grid, limit);
+}
+
+static EdbRanges
+propose_round_ranges(const EdbNovelties *novelties, EdbSpread spread,
+					 const double *bucket_rows)
+{
+	const EdbColumn *old = novelties->column;
+	double old_rows = 1;
+	double new_rows = 0;
+	EdbRanges cells;
+	int count;
+
+	for (int r = 0; r < old->nranges; r++)
+		old_rows += bucket_rows[r];
+	for (int bin = 0; bin < spread.nbins; bin++)
+		new_rows += spread.bins[bin].rows;
+	count = MIN_NEW_RANGES + (int) (old->nranges * Min(new_rows / old_rows, 1));
+	cells = ranges_of_usual_width(old, &spread, count);
+	if (cells.count == 0)
+		return edb_round_ranges(&spread, count);
+	spread.sure_rows = Max(old_rows / old->nranges, MIN_SPIKE_ROWS);
+	return novelties->ordinals->shift == 0 ? edb_set_spikes_apart(&spread, cells) : cells;
 }
 
 /* Ranges for the new values as if there were no others; none if they would be too many.
@@ -169,21 +295,13 @@ propose_ranges(const EdbNovelties *novelties, const EdbColumnRecord *record,
 		record->request ? edb_parse_bucket_request(record->request, record->name,
 												   &old->type, old->zone)
 						: NULL;
-	double old_rows = 1;
-	double new_rows = 0;
 
 	if (request == NULL && edb_is_time(spread->scale))
 		request =
 			edb_width_request(record->resolution, record->name, &old->type, old->zone);
 	if (request != NULL && request->width != NULL)
 		return edb_grid_ranges(spread, &request->grid, EDB_MAX_VALUES);
-	for (int r = 0; r < old->nranges; r++)
-		old_rows += bucket_rows[r];
-	for (int bin = 0; bin < spread->nbins; bin++)
-		new_rows += spread->bins[bin].rows;
-	return edb_round_ranges(spread,
-							(int) Min(MIN_NEW_RANGES + old->nranges * new_rows / old_rows,
-									  old->nranges + MIN_NEW_RANGES));
+	return propose_round_ranges(novelties, *spread, bucket_rows);
 }
 
 typedef struct Filler

@@ -18,6 +18,7 @@ typedef struct EdbNovelties
 	double nulls;			/* if there is no bucket for them */
 	EdbHistogram *ordinals; /* that lie in no range */
 	EdbDictionary *values;	/* that have no bucket of their own */
+	double other_rows;		/* with those values */
 	EdbSpan extremes;
 	int64 stride;
 } EdbNovelties;

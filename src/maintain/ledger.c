@@ -12,12 +12,18 @@
 #include "maintain/ledger.h"
 #include "model/amend.h"
 
+/* So many rows, with their mean this near an end, do not spread over their range. */
+#define HUDDLED_ROWS 100
+#define HUDDLED_SHARE 0.001
+
 typedef struct Account
 {
 	double rows_before;
 	double rows;
 	double extent_sum; /* of each row from the start of the range, as edb_extent has it */
 	EdbSpan occupied;  /* of a finite range, or else empty */
+	bool has_widened;
+	bool has_lost_extreme;
 } Account;
 
 struct EdbLedger
@@ -25,7 +31,7 @@ struct EdbLedger
 	const EdbColumn *column; /* grown */
 	EdbBucketMap map;
 	Account *accounts;	 /* for each bucket */
-	EdbTally *witnesses; /* each one's inserted less deleted rows */
+	EdbTally *witnesses; /* the rows that each one is sure to have */
 };
 
 static EdbSpan
@@ -62,6 +68,8 @@ edb_open_ledger(const EdbColumn *old, const double *old_rows, const EdbRebuckete
 		EdbSpan before = occupied_span(old, bucket);
 
 		account->rows = account->rows_before = old_rows[bucket];
+		account->has_widened = account->occupied.first != before.first ||
+							   account->occupied.last != before.last;
 		if (has_mean(old, before))
 			account->extent_sum =
 				account->rows *
@@ -73,6 +81,9 @@ edb_open_ledger(const EdbColumn *old, const double *old_rows, const EdbRebuckete
 		edb_tally_add(ledger->witnesses,
 					  edb_bucket_key(&ledger->map, &column->type, column->witnesses[w]),
 					  0);
+	for (int w = 0; w < old->nwitnesses; w++)
+		edb_tally_add(ledger->witnesses,
+					  edb_bucket_key(&ledger->map, &column->type, old->witnesses[w]), 1);
 	return ledger;
 }
 
@@ -92,24 +103,71 @@ edb_enter_value(EdbLedger *ledger, NullableDatum value, int sign)
 	account = &ledger->accounts[bucket];
 	account->rows += sign;
 	if (has_mean(column, account->occupied))
+	{
 		account->extent_sum +=
 			sign * edb_extent(column->type.scale, account->occupied.first, (int64) key);
+		account->has_lost_extreme |= sign < 0 && ((int64) key == column->extremes.first ||
+												  (int64) key == column->extremes.last);
+	}
 	if (bucket == ledger->map.rest_bucket &&
 		*edb_tally_slot(ledger->witnesses, key) != EDB_NO_CELL)
 		edb_tally_add(ledger->witnesses, key, sign);
 	return bucket;
 }
 
-/* Values that were all different are taken to stay so, and few values to stay the same.
+/*
+ * A range that an outlier stretched over most of the column cannot be drawn in
+ * without a scan, and its mean is too coarse for the rows that are left.
+ */
+bool
+edb_has_lost_outlier(const EdbLedger *ledger)
+{
+	const EdbColumn *column = ledger->column;
+	EdbScale scale = column->type.scale;
+
+	for (const Account *account = ledger->accounts;
+		 account < ledger->accounts + column->nranges; account++)
+	{
+		double extent;
+
+		if (!account->has_lost_extreme || account->rows < HUDDLED_ROWS)
+			continue;
+		extent = edb_extent(scale, account->occupied.first, account->occupied.last);
+		if (extent >
+				edb_extent(scale, column->extremes.first, column->extremes.last) / 2 &&
+			fabs(account->extent_sum / account->rows / extent - 0.5) >
+				0.5 - HUDDLED_SHARE)
+			return true;
+	}
+	return false;
+}
+
+static double
+stored_steps(double count)
+{
+	return rint(EDB_STEPS_PER_DOUBLING * log2(Max(count, 1)));
+}
+
+/*
+ * Values that were all different are taken to stay so, and few values to stay
+ * the same, unless the range is still filling.  The rows go by the steps that a
+ * distinct count is stored in, or rounding would undo each small change.
  */
 static double
 distinct_after(double distinct, const Account *account)
 {
+	double steps = stored_steps(account->rows) - stored_steps(account->rows_before);
 	double novelty =
-		account->rows_before > 0 ? Min(distinct / account->rows_before, 1) : 0;
+		account->has_widened ? 1 : Min(distinct / Max(account->rows_before, 1), 1);
+	double after = distinct * exp2(novelty * steps / EDB_STEPS_PER_DOUBLING);
 
-	distinct += (account->rows - account->rows_before) * novelty * novelty;
-	return Max(Min(distinct, account->rows), 1);
+	if (account->rows_before == 0)
+		after = distinct;
+	else if (stored_steps(distinct) >= stored_steps(account->rows_before))
+		after = account->rows;
+	else if (account->has_widened)
+		after = Max(after, distinct + 1);
+	return Max(Min(rint(after), account->rows), 1);
 }
 
 static EdbRange
@@ -142,7 +200,7 @@ close_rest(const EdbLedger *ledger, EdbColumn *after)
 	{
 		uint64 key = edb_bucket_key(&ledger->map, &column->type, column->witnesses[w]);
 
-		if (ledger->witnesses->rows[*edb_tally_slot(ledger->witnesses, key)] >= 0)
+		if (ledger->witnesses->rows[*edb_tally_slot(ledger->witnesses, key)] > 0)
 			after->witnesses[after->nwitnesses++] = column->witnesses[w];
 	}
 }
