@@ -9,6 +9,7 @@
 #include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
 #include "lib/stringinfo.h"
+#include "nodes/nodeFuncs.h"
 #include "nodes/pg_list.h"
 #include "port/pg_bitutils.h"
 #include "utils/builtins.h"
@@ -121,9 +122,14 @@ char *
 edb_column_sql(const EdbDomain *domain, int column)
 {
 	Node *tree = domain->expressions[column];
+	Oid base = domain->columns[column].type.id;
+	char *sql = IsA(tree, Var) ? pstrdup(quote_identifier(domain->names[column]))
+							   : psprintf("(%s)", edb_deparse(domain->source, tree));
 
-	return IsA(tree, Var) ? pstrdup(quote_identifier(domain->names[column]))
-						  : psprintf("(%s)", edb_deparse(domain->source, tree));
+	/* An enum's operators do not take a domain over it. */
+	if (exprType(tree) != base && type_is_enum(base))
+		return psprintf("%s::%s", sql, format_type_be(base));
+	return sql;
 }
 
 /* An extension's operator is not on the pinned search path. */

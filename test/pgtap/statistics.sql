@@ -68,4 +68,11 @@ SELECT check_polynomial('1100 bytes');
 DROP TABLE terms;
 SELECT check_polynomial('64kB');
 
+CREATE TYPE temper AS ENUM ('calm', 'cross');
+CREATE DOMAIN feeling AS temper;
+CREATE TABLE feelings AS SELECT pick('{calm,cross}'::feeling[]) AS x FROM generate_series(1, 50);
+CALL summarize('feelings');
+SELECT statistics_hold('feelings');
+SELECT counts_exactly('feelings', 'a domain over an enum is asked with a cast', $$x::temper = 'calm'$$);
+
 \ir include/end.sql
