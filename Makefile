@@ -2,7 +2,7 @@
 #
 # These install the Debian packages that they lack, and never use the machine's own cluster:
 #   make demo
-#   make test [SUITES=unit,regress,pgtap,tap]
+#   make test [SUITES=unit,regress,isolation,pgtap,tap]
 #   make bench [DATA=folder] [TABLES=a,b]
 #              [EXPERIMENTS=ranges,budgets,solver,paper,choices,dashboards,overhead,duckdb,wide,scale]
 #   make lint [LINTERS=format,compiler,tidy,shell,python,perl]

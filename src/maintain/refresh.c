@@ -7,10 +7,12 @@
  */
 #include "postgres.h"
 
+#include "access/relation.h"
 #include "access/xact.h"
 #include "catalog/pg_inherits.h"
 #include "commands/trigger.h"
 #include "storage/ipc.h"
+#include "storage/lmgr.h"
 #include "utils/memutils.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
@@ -35,8 +37,8 @@ typedef struct Refresh
 	List *tables;  /* OIDs */
 	List *members; /* as they were before the snapshot */
 	int64 logged_rows;
-	char *reason; /* for a rebuild that was not asked for */
-	StringInfo omissions;
+	char *reason;		  /* for a rebuild that was not asked for */
+	StringInfo omissions; /* or NULL, to tell of them in the record's note */
 } Refresh;
 
 static void
@@ -98,6 +100,19 @@ reason_to_rebuild(Refresh *refresh)
 	return NULL;
 }
 
+/* A statement's own trigger is not even queued until it ends, but its table is open. */
+static bool
+is_being_written(const Refresh *refresh, Oid relid)
+{
+	Relation table = relation_open(relid, NoLock);
+	int own_references = table == refresh->source ? 2 : 1;
+	bool is_target = table->rd_refcnt > own_references &&
+					 CheckRelationLockedByMe(table, RowExclusiveLock, false);
+
+	relation_close(table, NoLock);
+	return is_target || AfterTriggerPendingOnRel(relid);
+}
+
 /* A row whose trigger has yet to fire would be both in the scan and in the log. */
 static void
 distrust_log_if_writing(const Refresh *refresh)
@@ -106,10 +121,10 @@ distrust_log_if_writing(const Refresh *refresh)
 
 	foreach(cell, refresh->tables)
 	{
-		if (AfterTriggerPendingOnRel(lfirst_oid(cell)))
+		if (is_being_written(refresh, lfirst_oid(cell)))
 		{
 			edb_note_gap(refresh->record->name, 0,
-						 "its last build ran while triggers were pending");
+						 "its last build ran in the middle of a write to its source");
 			return;
 		}
 	}
@@ -119,10 +134,13 @@ static void
 build(Refresh *refresh)
 {
 	EdbRecord *record = refresh->record;
+	StringInfo omissions = refresh->omissions ? refresh->omissions : makeStringInfo();
 
 	record->note =
 		refresh->reason ? psprintf("rebuilt because %s", refresh->reason) : NULL;
-	edb_build(refresh->source, record, record->may_omit ? refresh->omissions : NULL);
+	edb_build(refresh->source, record, record->may_omit ? omissions : NULL);
+	if (refresh->omissions == NULL && omissions->len > 0)
+		record->note = psprintf("columns left out: %s", omissions->data);
 	record->may_omit = false;
 	record->scanned_rows = record->rows;
 	record->folded_rows = 0;
@@ -180,15 +198,18 @@ take_snapshot(Refresh *refresh)
 	UpdateActiveSnapshotCommandId();
 }
 
-/* The source and the summary's name are locked.  The record is void afterwards. */
+/*
+ * The source is open once, and it and the summary's name are locked.  The record
+ * is void afterwards.
+ */
 void
 edb_refresh(Relation source, EdbRecord *record, const EdbRefreshOptions *options)
 {
-	Refresh refresh = {
-		.source = source,
-		.record = record,
-		.rebuild = options->rebuild || !record->incremental || !edb_is_built(record),
-		.omissions = options->omissions ? options->omissions : makeStringInfo()};
+	Refresh refresh = {.source = source,
+					   .record = record,
+					   .rebuild = options->rebuild || !record->incremental ||
+								  !edb_is_built(record),
+					   .omissions = options->omissions};
 
 	/* A build takes a good deal of memory, which a caller in a loop should get back. */
 	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "entropydb build",
