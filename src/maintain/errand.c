@@ -14,11 +14,15 @@
 #include "tcop/tcopprot.h"
 #include "utils/guc.h"
 #include "utils/memutils.h"
+#include "utils/rel.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
 #include "maintain/errand.h"
 #include "maintain/refresh.h"
+#include "settings.h"
+
+#define LOCK_TIMEOUT_AFTER_CANCEL "100ms"
 
 /* For a worker that the caller is told of when it starts and stops */
 BackgroundWorker
@@ -53,11 +57,11 @@ edb_begin_errand(Oid database, Oid role, int64 ticket)
 	CommitTransactionCommand();
 }
 
-/* Returns the message of the error, which has been logged, or NULL. */
-char *
+/* Returns the error, which has been logged, or NULL. */
+ErrorData *
 edb_try_transaction(void (*action)(void *argument), void *argument)
 {
-	char *volatile message = NULL;
+	ErrorData *volatile error = NULL;
 
 	PG_TRY();
 	{
@@ -72,14 +76,14 @@ edb_try_transaction(void (*action)(void *argument), void *argument)
 	{
 		HOLD_INTERRUPTS();
 		MemoryContextSwitchTo(TopMemoryContext);
-		message = CopyErrorData()->message;
+		error = CopyErrorData();
 		EmitErrorReport();
 		AbortOutOfAnyTransaction();
 		FlushErrorState();
 		RESUME_INTERRUPTS();
 	}
 	PG_END_TRY();
-	return message;
+	return error;
 }
 
 /* Returns NULL if the summary has been dropped since the order was given. */
@@ -102,18 +106,22 @@ lock_summary(const EdbOrder *order)
 	return NULL;
 }
 
+/* The role that logged in may have had the owner's rights only through SET ROLE. */
 static void
 refresh(void *argument)
 {
 	const EdbOrder *order = argument;
 	EdbRecord *record = lock_summary(order);
+	EdbIdentity worker;
 	Relation source;
 
 	if (record == NULL)
 		return;
 	source = relation_open(record->source, NoLock);
+	worker = edb_become_owner(source->rd_rel->relowner);
 	edb_refresh(source, record,
 				&(EdbRefreshOptions){.rebuild = order->rebuild, .ticket = order->ticket});
+	edb_restore_identity(&worker);
 	relation_close(source, NoLock);
 }
 
@@ -129,13 +137,28 @@ record_failure(void *argument)
 	edb_add_order(order);
 }
 
+/* A worker that was cancelled as it waited for a lock must not wait for it again. */
+static void
+record_cancellation(void *order)
+{
+	(void) set_config_option("lock_timeout", LOCK_TIMEOUT_AFTER_CANCEL, PGC_SUSET,
+							 PGC_S_OVERRIDE, GUC_ACTION_LOCAL, true, 0, false);
+	record_failure(order);
+}
+
 /* If even the failure cannot be recorded, exiting shows it. */
 void
 edb_carry_out(EdbOrder *order)
 {
+	const ErrorData *error;
+
 	pgstat_report_activity(STATE_RUNNING, "refreshing a summary");
-	order->failure = edb_try_transaction(refresh, order);
-	if (order->failure != NULL && edb_try_transaction(record_failure, order) != NULL)
+	error = edb_try_transaction(refresh, order);
+	order->failure = error ? error->message : NULL;
+	if (error != NULL && edb_try_transaction(error->sqlerrcode == ERRCODE_QUERY_CANCELED
+												 ? record_cancellation
+												 : record_failure,
+											 order) != NULL)
 		proc_exit(1);
 	pgstat_report_stat(true);
 }

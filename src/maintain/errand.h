@@ -11,7 +11,7 @@
 
 extern BackgroundWorker edb_errand_request(const char *type, const char *function);
 extern void edb_begin_errand(Oid database, Oid role, int64 ticket);
-extern char *edb_try_transaction(void (*action)(void *argument), void *argument);
+extern ErrorData *edb_try_transaction(void (*action)(void *argument), void *argument);
 extern void edb_carry_out(EdbOrder *order);
 
 #endif

@@ -14,6 +14,7 @@
 #include "miscadmin.h"
 #include "pgstat.h"
 #include "postmaster/interrupt.h"
+#include "storage/ipc.h"
 #include "storage/latch.h"
 #include "storage/lock.h"
 #include "tcop/tcopprot.h"
@@ -125,18 +126,11 @@ is_wanted_alone(Oid database)
 	return false;
 }
 
-/* Returns false if no slot was free. */
-static bool
-visit(Oid database)
+static void
+watch_refresher(BackgroundWorkerHandle *handle, Oid database)
 {
-	BackgroundWorker request =
-		edb_errand_request("entropydb refresher", "edb_refresher_main");
-	BackgroundWorkerHandle *handle;
 	pid_t pid;
 
-	request.bgw_main_arg = ObjectIdGetDatum(database);
-	if (!RegisterDynamicBackgroundWorker(&request, &handle))
-		return false;
 	while (GetBackgroundWorkerPid(handle, &pid) != BGWH_STOPPED)
 	{
 		if (is_wanted_alone(database))
@@ -146,6 +140,29 @@ visit(Oid database)
 		}
 		nap(WATCH_MS);
 	}
+}
+
+/* With nobody to watch it, it could block DROP DATABASE. */
+static void
+stop_refresher(int code, Datum handle)
+{
+	TerminateBackgroundWorker((BackgroundWorkerHandle *) DatumGetPointer(handle));
+}
+
+/* Returns false if no slot was free. */
+static bool
+visit(Oid database)
+{
+	BackgroundWorker request =
+		edb_errand_request("entropydb refresher", "edb_refresher_main");
+	BackgroundWorkerHandle *handle;
+
+	request.bgw_main_arg = ObjectIdGetDatum(database);
+	if (!RegisterDynamicBackgroundWorker(&request, &handle))
+		return false;
+	PG_ENSURE_ERROR_CLEANUP(stop_refresher, PointerGetDatum(handle));
+	watch_refresher(handle, database);
+	PG_END_ENSURE_ERROR_CLEANUP(stop_refresher, PointerGetDatum(handle));
 	pfree(handle);
 	return true;
 }

@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#include "catalog/pg_inherits.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/guc.h"
@@ -92,6 +93,21 @@ has_rested(const EdbRecord *record)
 		   has_passed(record->built_at, REST_FACTOR * record->solve_ms / 1000);
 }
 
+static bool
+try_lock_tables(Oid source)
+{
+	ListCell *cell;
+
+	if (!ConditionalLockRelationOid(source, AccessShareLock))
+		return false;
+	foreach(cell, find_all_inheritors(source, NoLock, NULL))
+	{
+		if (!ConditionalLockRelationOid(lfirst_oid(cell), AccessShareLock))
+			return false;
+	}
+	return true;
+}
+
 /* Making the triggers again would block writers, so that is left to the owner. */
 static bool
 is_due(const EdbRecord *record, EdbOrder *next)
@@ -104,15 +120,13 @@ is_due(const EdbRecord *record, EdbOrder *next)
 		return false;
 	if (follow_on(next, orders) &&
 		(staleness.share >= URGENT_STALENESS || has_rested(record)) &&
-		ConditionalLockRelationOid(record->source, AccessShareLock) &&
-		edb_try_lock_name(record->name))
+		try_lock_tables(record->source) && edb_try_lock_name(record->name))
 		return edb_logging_fault(record->source, record->name) == NULL;
 	edb_ring_doorbell(MyDatabaseId);
 	return false;
 }
 
-/* The order is committed first, so that even a crash counts as a failure to back off
- * from. */
+/* The order is committed first, so that even a crash counts as a failure. */
 static void
 order_if_due(void *argument)
 {
@@ -137,16 +151,18 @@ edb_refresher_main(Datum database)
 
 	edb_begin_errand(DatumGetObjectId(database), InvalidOid, ticket);
 	SetConfigOption("lock_timeout", LOCK_TIMEOUT, PGC_SUSET, PGC_S_OVERRIDE);
-	(void) edb_try_transaction(list_visits, &visits);
+	if (edb_try_transaction(list_visits, &visits) != NULL)
+		edb_ring_doorbell(MyDatabaseId);
 	foreach(cell, visits)
 	{
 		Visit *visit = lfirst(cell);
+		const ErrorData *error;
 
 		visit->order.ticket = ticket;
-		visit->order.failure = edb_try_transaction(order_if_due, visit);
-		if (visit->order.failure == NULL && visit->is_due)
+		error = edb_try_transaction(order_if_due, visit);
+		if (error == NULL && visit->is_due)
 			edb_carry_out(&visit->order);
-		if (visit->order.failure != NULL)
+		if (error != NULL || visit->order.failure != NULL)
 			edb_ring_doorbell(MyDatabaseId);
 	}
 }

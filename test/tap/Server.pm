@@ -9,7 +9,8 @@ use IPC::Run;
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 
-our @EXPORT_OK = qw(start_server sql start_psql finish_psql wait_until);
+our @EXPORT_OK = qw(start_server sql start_psql finish_psql wait_until
+  load_recount hold release wait_at_gate);
 
 # Starts a server whose database "postgres" has the extension, and nothing preloaded.
 sub start_server
@@ -70,6 +71,41 @@ sub wait_until
 			END LOOP;
 		END
 		\$\$});
+}
+
+sub load_recount
+{
+	my ($node, $database) = @_;
+
+	return $node->safe_psql($database // 'postgres', slurp_file('test/tap/recount.sql'));
+}
+
+# Runs the statements in a transaction, which stays open until it is released.
+sub hold
+{
+	my ($node, $statements, $database) = @_;
+	my $session = $node->background_psql($database // 'postgres');
+
+	$session->query_safe("SET client_min_messages = warning; BEGIN; $statements");
+	return $session;
+}
+
+sub release
+{
+	my ($session, $ending) = @_;
+
+	$session->query_safe($ending // 'COMMIT');
+	return $session->quit;
+}
+
+# Returns the process that waits in gate(), once one does.
+sub wait_at_gate
+{
+	my ($node) = @_;
+	my $waiting = q{pg_locks WHERE locktype = 'advisory' AND objid = 1 AND objsubid = 1 AND NOT granted};
+
+	wait_until($node, "EXISTS (SELECT FROM $waiting)");
+	return sql($node, "SELECT pid FROM $waiting");
 }
 
 1;
