@@ -96,6 +96,7 @@ edb_begin_table_scan(const EdbTable *table, const char *summary, Snapshot snapsh
 	List *indexes;
 	ScanKeyData key;
 
+	scan->context = CurrentMemoryContext;
 	scan->relation = open_table(table, AccessShareLock);
 	scan->snapshot = RegisterSnapshot(
 		snapshot ? snapshot : GetCatalogSnapshot(RelationGetRelid(scan->relation)));
@@ -110,13 +111,24 @@ edb_begin_table_scan(const EdbTable *table, const char *summary, Snapshot snapsh
 	return scan;
 }
 
+/* An index scan allocates as it goes, and the caller's memory may last for just a row. */
+static HeapTuple
+next_tuple(const EdbTableScan *scan)
+{
+	MemoryContext caller = MemoryContextSwitchTo(scan->context);
+	HeapTuple tuple = systable_getnext(scan->scan);
+
+	MemoryContextSwitchTo(caller);
+	return tuple;
+}
+
 bool
 edb_next_table_row(EdbTableScan *scan)
 {
 	do
 	{
 		CHECK_FOR_INTERRUPTS();
-		scan->tuple = systable_getnext(scan->scan);
+		scan->tuple = next_tuple(scan);
 		if (scan->tuple == NULL)
 			return false;
 	} while (IsolationIsSerializable() &&

@@ -31,7 +31,8 @@ typedef struct EdbTableScan
 	Snapshot snapshot;
 	SnapshotData unpruned; /* see edb_begin_table_scan */
 	SysScanDesc scan;
-	HeapTuple tuple; /* this and "row" last until the next row is read */
+	MemoryContext context; /* that it was begun in */
+	HeapTuple tuple;	   /* this and "row" last until the next row is read */
 	EdbRow row;
 } EdbTableScan;
 

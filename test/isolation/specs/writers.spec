@@ -15,7 +15,9 @@ step finish1 { COMMIT PREPARED 'one'; }
 session two
 step begin2 { BEGIN; }
 step write2 { INSERT INTO t VALUES (302, 1, 9), (303, 2, 2); UPDATE t SET a = 7 WHERE id = 3; }
+step bulk2 { INSERT INTO t SELECT n, n % 5, n % 5 + n % 2 FROM generate_series(5001, 12000) n; }
 step commit2 { COMMIT; }
+step peek { SELECT changed_rows FROM edb_summaries; }
 step shut { SELECT FROM pg_advisory_lock(1); }
 step open { SELECT FROM pg_advisory_unlock(1); }
 
@@ -38,3 +40,6 @@ permutation write1 begin refresh write2 commit check refresh check
 # In the middle of a fold, and of a build
 permutation write1 shut refresh write2 open check refresh check
 permutation begin1 write1 shut rebuild write2 commit1 open check refresh check
+
+# Entries are found dead in the middle of a fold, whose index scan then keeps a list of them.
+permutation write2 begin1 bulk1 bulk2 bulk1 bulk2 shut refresh rollback1 peek open check
