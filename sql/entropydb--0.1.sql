@@ -15,7 +15,8 @@ CREATE TABLE entropydb_catalog.summaries (
     sets bigint[],                  -- the "statistics" argument, as bit masks of columns
     options jsonb,
     incremental boolean NOT NULL,
-    may_omit boolean NOT NULL,      -- its first build may leave out columns
+    may_omit boolean NOT NULL,      -- its first build may leave out columns,
+    omitted bigint NOT NULL,        -- and did leave out these, which the log may still have
     fault text,                     -- why the summary is invalid
     note text,                      -- about the last build
     rows bigint NOT NULL,
@@ -178,7 +179,7 @@ CREATE FUNCTION entropydb_catalog.edb_log_change() RETURNS trigger
 -- The triggers' condition, which is rewritten into a call that logs the row at once
 CREATE FUNCTION entropydb_catalog.edb_needs_trigger_support(internal) RETURNS internal
     AS 'MODULE_PATHNAME' LANGUAGE C STRICT;
-CREATE FUNCTION entropydb_catalog.edb_needs_trigger(summary text, old record, new record)
+CREATE FUNCTION entropydb_catalog.edb_needs_trigger(summary text, VARIADIC "any")
     RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE C
     SUPPORT entropydb_catalog.edb_needs_trigger_support;
 CREATE FUNCTION entropydb_catalog.edb_log_values(internal, VARIADIC "any") RETURNS boolean

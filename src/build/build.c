@@ -454,6 +454,7 @@ edb_build(Relation source, EdbRecord *record, StringInfo omissions)
 				   .omissions = omissions,
 				   .plan = edb_parse_options(record->options)};
 	EdbIdentity caller = edb_become_owner(source->rd_rel->relowner);
+	const List *given = record->columns;
 
 	build.has_sets =
 		record->has_sets || build.plan.pairs > 0 || build.plan.method != EDB_METHOD_AUTO;
@@ -462,5 +463,10 @@ edb_build(Relation source, EdbRecord *record, StringInfo omissions)
 	record->workers = 0;
 	record->built_at = GetCurrentTimestamp();
 	run_phases(&build);
+	for (int c = 0; c < list_length(given); c++)
+	{
+		if (!list_member_ptr(record->columns, list_nth(given, c)))
+			record->omitted |= UINT64CONST(1) << c;
+	}
 	edb_restore_identity(&caller);
 }

@@ -57,7 +57,8 @@ typedef struct EdbRecord
 	uint64 *sets;	/* bit masks of columns */
 	Jsonb *options; /* or NULL */
 	bool incremental;
-	bool may_omit; /* its first build may leave out columns */
+	bool may_omit;	/* its first build may leave out columns, */
+	uint64 omitted; /* and did leave out these, as a bit mask of all that it had */
 
 	char *fault; /* why it is invalid; NULL if it is ready */
 	char *note;	 /* what there is to tell of the last build, or NULL */

@@ -22,6 +22,7 @@
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
+#include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
@@ -30,6 +31,14 @@
 #include "catalog/tables.h"
 #include "compat.h"
 
+static Oid known_schema = InvalidOid;
+
+static void
+forget_schema(Datum unused, int cache, uint32 hash)
+{
+	known_schema = InvalidOid;
+}
+
 /*
  * These three return InvalidOid where the extension is not installed.  There,
  * anyone could have made a schema of the same name.
@@ -37,18 +46,22 @@
 Oid
 edb_catalog_schema(void)
 {
-	static Oid verified = InvalidOid;
-	Oid schema = get_namespace_oid("entropydb_catalog", true);
+	static bool registered = false;
+	Oid schema;
+	Oid extension;
 
-	if (OidIsValid(schema) && schema != verified)
-	{
-		Oid extension = getExtensionOfObject(NamespaceRelationId, schema);
-
-		if (!OidIsValid(extension) || extension != get_extension_oid("entropydb", true))
-			return InvalidOid;
-		verified = schema;
-	}
-	return schema;
+	if (OidIsValid(known_schema))
+		return known_schema;
+	if (!registered)
+		CacheRegisterSyscacheCallback(NAMESPACEOID, forget_schema, (Datum) 0);
+	registered = true;
+	schema = get_namespace_oid("entropydb_catalog", true);
+	if (!OidIsValid(schema))
+		return InvalidOid;
+	extension = getExtensionOfObject(NamespaceRelationId, schema);
+	if (OidIsValid(extension) && extension == get_extension_oid("entropydb", true))
+		known_schema = schema;
+	return known_schema;
 }
 
 Oid

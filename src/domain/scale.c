@@ -11,6 +11,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "access/transam.h"
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
 #include "utils/date.h"
@@ -33,7 +34,8 @@
 EdbScale
 edb_scale_of(Oid type)
 {
-	switch (getBaseType(type))
+	/* No built-in type is a domain, and writers come here at each statement. */
+	switch (type < FirstGenbkiObjectId ? type : getBaseType(type))
 	{
 		case INT2OID:
 			return EDB_SCALE_INT2;

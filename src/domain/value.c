@@ -19,11 +19,10 @@ static const EdbType bytea_type = {.id = BYTEAOID, .length = -1};
 EdbType
 edb_type(Oid type, Oid collation)
 {
-	EdbType result = {
-		.id = getBaseType(type), .collation = collation, .scale = edb_scale_of(type)};
+	const TypeCacheEntry *entry = lookup_type_cache(type, 0);
+	Oid base = entry->typtype == TYPTYPE_DOMAIN ? getBaseType(type) : type;
 
-	get_typlenbyval(result.id, &result.length, &result.by_value);
-	return result;
+	return (EdbType){base, collation, entry->typlen, entry->typbyval, edb_scale_of(base)};
 }
 
 /* The digits after the point of a numeric type, or -1 if each value has its own */

@@ -10,10 +10,12 @@
 #include "postgres.h"
 
 #include "access/detoast.h"
+#include "access/transam.h"
 #include "access/tupmacs.h"
 #include "catalog/pg_type.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
+#include "port/pg_bitutils.h"
 #include "utils/builtins.h"
 #include "utils/float.h"
 #include "utils/lsyscache.h"
@@ -86,8 +88,9 @@ static EdbInputForm
 form_of(const EdbType *type)
 {
 	if (type->by_value)
-		return type->scale == EDB_SCALE_NONE && type_is_enum(type->id) ? EDB_AS_TEXT_FORM
-																	   : EDB_AS_NUMBER;
+		return type->id >= FirstGenbkiObjectId && type_is_enum(type->id)
+				   ? EDB_AS_TEXT_FORM
+				   : EDB_AS_NUMBER;
 	if (type->id == TEXTOID || type->id == VARCHAROID || type->id == BPCHAROID)
 		return EDB_AS_STRING;
 	return type->id == BYTEAOID ? EDB_AS_BYTES : EDB_AS_TEXT_FORM;
@@ -219,19 +222,36 @@ edb_add_to_batch(EdbBatch *batch, const EdbInputs *inputs, const Datum *values,
 	}
 }
 
+/* Rows that were written during a first build have the columns that it left out. */
 EdbBatchReader
-edb_open_batch(EdbImage batch, const EdbInputs *inputs)
+edb_open_batch(EdbImage batch, const EdbInputs *inputs, uint64 omitted)
 {
 	uint64 encoding = get_number(&batch);
-	bool matches =
-		encoding <= PG_ENCODING_BE_LAST && get_number(&batch) == (uint64) inputs->count;
+	uint64 count = get_number(&batch);
+	EdbBatchReader reader = {.encoding = (int) encoding};
+	const EdbInput *next = inputs->inputs;
+	bool matches;
 
-	for (int i = 0; i < inputs->count && matches; i++)
-		matches = get_number(&batch) == inputs->inputs[i].form;
+	if (count == (uint64) inputs->count)
+		omitted = 0;
+	matches = encoding <= PG_ENCODING_BE_LAST &&
+			  count == (uint64) inputs->count + pg_popcount64(omitted) &&
+			  (omitted == 0 || (uint64) pg_leftmost_one_pos64(omitted) < count);
+	reader.count = matches ? (int) count : 0;
+	reader.inputs = palloc0(reader.count * sizeof(EdbInput));
+	reader.previous = palloc0(reader.count * sizeof(uint64));
+	for (int i = 0; i < reader.count && matches; i++, omitted >>= 1)
+	{
+		uint64 form = get_number(&batch);
+
+		reader.inputs[i] =
+			omitted & 1 ? (EdbInput){.form = (EdbInputForm) form} : *next++;
+		matches = form == reader.inputs[i].form;
+	}
 	if (!matches)
 		edb_fail_corrupt("the log has other columns than the summary");
-	return (EdbBatchReader){inputs, batch, (int) encoding,
-							palloc0(inputs->count * sizeof(uint64))};
+	reader.rest = batch;
+	return reader;
 }
 
 static Datum
@@ -274,6 +294,15 @@ get_value(EdbBatchReader *reader, const EdbInput *input, uint64 *previous)
 						  pg_any_to_server(text, (int) strlen(text), reader->encoding));
 }
 
+static void
+skip_value(EdbBatchReader *reader, const EdbInput *input)
+{
+	uint64 number = get_number(&reader->rest);
+
+	if (input->form != EDB_AS_NUMBER)
+		(void) get_bytes(&reader->rest, number);
+}
+
 /*
  * Sets the inputs among the table's columns, and returns the row's sign, or 0
  * after the last.  The text forms must be pinned.
@@ -281,17 +310,22 @@ get_value(EdbBatchReader *reader, const EdbInput *input, uint64 *previous)
 int
 edb_read_batch_row(EdbBatchReader *reader, Datum *values, bool *nulls)
 {
-	const EdbInputs *inputs = reader->inputs;
 	const uint8 *bitmap;
 
 	if (reader->rest.size == 0)
 		return 0;
-	bitmap = (const uint8 *) get_bytes(&reader->rest, inputs->count / BITS_PER_BYTE + 1);
-	for (int i = 0; i < inputs->count; i++)
+	bitmap = (const uint8 *) get_bytes(&reader->rest, reader->count / BITS_PER_BYTE + 1);
+	for (int i = 0; i < reader->count; i++)
 	{
-		const EdbInput *input = &inputs->inputs[i];
+		const EdbInput *input = &reader->inputs[i];
 		bool is_null = bitmap[(i + 1) / BITS_PER_BYTE] >> (i + 1) % BITS_PER_BYTE & 1;
 
+		if (input->number == InvalidAttrNumber)
+		{
+			if (!is_null)
+				skip_value(reader, input);
+			continue;
+		}
 		nulls[input->number - 1] = is_null;
 		if (!is_null)
 			values[input->number - 1] = get_value(reader, input, &reader->previous[i]);

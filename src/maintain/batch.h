@@ -46,7 +46,8 @@ typedef struct EdbBatch
 
 typedef struct EdbBatchReader
 {
-	const EdbInputs *inputs;
+	int count;
+	EdbInput *inputs; /* with no number where one is to be skipped */
 	EdbImage rest;
 	int encoding;
 	uint64 *previous;
@@ -62,7 +63,8 @@ extern bool edb_fits_in_batch(const EdbInputs *inputs, const Datum *values,
 extern void edb_add_to_batch(EdbBatch *batch, const EdbInputs *inputs,
 							 const Datum *values, const bool *nulls, int sign);
 
-extern EdbBatchReader edb_open_batch(EdbImage batch, const EdbInputs *inputs);
+extern EdbBatchReader edb_open_batch(EdbImage batch, const EdbInputs *inputs,
+									 uint64 omitted);
 extern int edb_read_batch_row(EdbBatchReader *reader, Datum *values, bool *nulls);
 
 #endif

@@ -21,6 +21,7 @@ typedef struct Replay
 {
 	const EdbDomain *domain;
 	const EdbInputs *inputs;
+	uint64 omitted;
 	ExprState *expressions[EDB_MAX_ATTRIBUTES];
 	bool goes_through_text[EDB_MAX_ATTRIBUTES];
 	ExprContext *context; /* its scan tuple has the inputs, and NULL elsewhere */
@@ -74,7 +75,7 @@ replay_batch(const Replay *replay, EdbTableScan *scan)
 	int sign;
 
 	if (found)
-		reader = edb_open_batch(batch, replay->inputs);
+		reader = edb_open_batch(batch, replay->inputs, replay->omitted);
 	while (found && (sign = evaluate_row(replay, &reader, values)) != 0)
 	{
 		CHECK_FOR_INTERRUPTS();
@@ -95,6 +96,7 @@ edb_replay_log(Relation source, const EdbRecord *record, const EdbDomain *domain
 	TupleDesc columns = CreateTupleDescCopy(RelationGetDescr(source));
 	Replay replay = {.domain = domain,
 					 .inputs = edb_find_inputs(columns, edb_input_names(record)),
+					 .omitted = record->omitted,
 					 .context = CreateStandaloneExprContext(),
 					 .visit = visit,
 					 .state = state};

@@ -73,16 +73,24 @@ edb_log_values(PG_FUNCTION_ARGS)
 	PG_RETURN_BOOL(false);
 }
 
-/* No query has such a Var when it is simplified, so no query can forge a change. */
+/*
+ * Returns either row, or NULL.  No query has such a Var when it is simplified, so
+ * no query can forge a change.
+ */
 static const Var *
-as_trigger_row(const Node *argument)
+find_trigger_rows(const List *arguments, const Var **rows)
 {
-	const Var *row = (const Var *) argument;
+	ListCell *cell;
 
-	return IsA(row, Var) && (row->varno == INNER_VAR || row->varno == OUTER_VAR) &&
-				   row->varattno == InvalidAttrNumber
-			   ? row
-			   : NULL;
+	foreach(cell, arguments)
+	{
+		const Var *row = lfirst(cell);
+
+		if (IsA(row, Var) && row->varattno == InvalidAttrNumber &&
+			(row->varno == INNER_VAR || row->varno == OUTER_VAR))
+			rows[row->varno == INNER_VAR ? OLD_ROW : NEW_ROW] = row;
+	}
+	return rows[OLD_ROW] ? rows[OLD_ROW] : rows[NEW_ROW];
 }
 
 static List *
@@ -135,9 +143,8 @@ static Node *
 simplify(const FuncExpr *condition)
 {
 	const Const *summary = linitial(condition->args);
-	const Var *rows[NROWS] = {as_trigger_row(lsecond(condition->args)),
-							  as_trigger_row(lthird(condition->args))};
-	const Var *either = rows[OLD_ROW] ? rows[OLD_ROW] : rows[NEW_ROW];
+	const Var *rows[NROWS] = {NULL};
+	const Var *either = find_trigger_rows(condition->args, rows);
 	const EdbCapture *capture;
 	Relation table;
 	Node *simplified;

@@ -168,10 +168,10 @@ has_proper_triggers(Relation table, const char *summary)
 static Node *
 make_condition(const Kind *kind, const char *summary)
 {
-	const char *text = psprintf("entropydb_catalog.edb_needs_trigger(%s, %s, %s)",
+	const char *text = psprintf("entropydb_catalog.edb_needs_trigger(%s%s%s)",
 								quote_literal_cstr(summary),
-								TRIGGER_FOR_INSERT(kind->type) ? "NULL" : "old.*",
-								TRIGGER_FOR_DELETE(kind->type) ? "NULL" : "new.*");
+								TRIGGER_FOR_INSERT(kind->type) ? "" : ", old.*",
+								TRIGGER_FOR_DELETE(kind->type) ? "" : ", new.*");
 	const RawStmt *parsed = linitial(raw_parser(text, RAW_PARSE_PLPGSQL_EXPR));
 
 	return ((ResTarget *) linitial(castNode(SelectStmt, parsed->stmt)->targetList))->val;

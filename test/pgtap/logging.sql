@@ -154,9 +154,9 @@ SELECT is(triggers_on('twice'), 0::bigint, 'drop_summary takes its triggers');
 CREATE TABLE alien (LIKE seed);
 CREATE TRIGGER forged AFTER INSERT ON alien FOR EACH ROW EXECUTE FUNCTION entropydb_catalog.edb_log_change('heir');
 CREATE TRIGGER forged_too AFTER INSERT ON alien FOR EACH ROW
-    WHEN (entropydb_catalog.edb_needs_trigger('heir', NULL, NEW)) EXECUTE FUNCTION entropydb_catalog.edb_log_change('heir');
+    WHEN (entropydb_catalog.edb_needs_trigger('heir', NEW)) EXECUTE FUNCTION entropydb_catalog.edb_log_change('heir');
 SELECT follows('heir', 'INSERT INTO alien TABLE seed');
-SELECT follows('heir', $$SELECT entropydb_catalog.edb_needs_trigger('heir', NULL, heir) FROM heir$$);
+SELECT follows('heir', $$SELECT entropydb_catalog.edb_needs_trigger('heir', heir) FROM heir$$);
 SELECT throws_ok('SELECT entropydb_catalog.edb_log_values(NULL, 1)');
 
 DROP EXTENSION entropydb CASCADE;

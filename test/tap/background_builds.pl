@@ -104,6 +104,24 @@ is( outcome('notes'),
 	'ready|columns left out: "body" (nearly every value is different)',
 	'the message names the columns that the build left out');
 
+sql(
+	$node, q{
+	CREATE VIEW gated AS SELECT gate(a) AS k FROM t;
+	SELECT drop_summary('notes')});
+$gate = hold($node, $shut_gate);
+sql(
+	$node, q{
+	BEGIN;
+	SELECT create_summary('ahead', 'gated', wait => false);
+	SELECT create_summary('notes', 'notes', maintain => 'incremental', wait => false);
+	COMMIT});
+my $writer = hold($node, q{INSERT INTO notes VALUES (7, 'with a column that is then left out')});
+release($gate);
+wait_for_builders();
+release($writer);
+is(sql($node, q{SELECT recount(refresh_summary('notes'))}),
+	'folded; 20001 rows; 0 in the log; exact', 'a write that spans such a build is folded');
+
 # Failures
 
 sql(
