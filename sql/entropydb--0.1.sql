@@ -331,7 +331,8 @@ CREATE FUNCTION entropydb_catalog.edb_running_builds()
     RETURNS TABLE (pid integer, summary text, phase text, done bigint, total bigint)
     AS 'MODULE_PATHNAME' LANGUAGE C PARALLEL RESTRICTED ROWS 2;
 
--- An error can quote any value, so a failure's text is for the owner alone.
+-- An error can quote any value, so a failure's text is for the owner alone.  A note can
+-- tell of any column.
 CREATE VIEW edb_summaries WITH (security_barrier) AS
 SELECT s.name COLLATE "default" AS name,
        r.oid::regclass AS source,
@@ -350,7 +351,8 @@ SELECT s.name COLLATE "default" AS name,
             WHEN s.fault IS NOT NULL THEN s.fault
             WHEN i.name IS NULL THEN 'its owner or a type is gone'
             WHEN s.image IS NULL THEN 'it was never built'
-            ELSE s.note END AS message,
+            WHEN pg_catalog.pg_has_role(r.relowner, 'USAGE')
+                 OR pg_catalog.has_table_privilege(r.oid, 'SELECT') THEN s.note END AS message,
        b.rows, b.bytes, b.statistics, b.built_at, b.scan_ms, b.solve_ms,
        b.sweeps, b.max_error, b.workers,
        CASE WHEN s.incremental THEN 'incremental' ELSE 'manual' END AS maintain,

@@ -7,9 +7,11 @@
 
 #include "commands/trigger.h"
 #include "executor/executor.h"
+#include "miscadmin.h"
 #include "nodes/parsenodes.h"
 #include "nodes/pathnodes.h"
 #include "pgstat.h"
+#include "storage/lock.h"
 #include "utils/acl.h"
 
 #if PG_VERSION_NUM / 10000 != 15
@@ -86,6 +88,15 @@ edb_pending_counts(const PgStat_TableStatus *status)
 	return (EdbTableCounts){counts->t_tuples_inserted, counts->t_tuples_updated,
 							counts->t_tuples_deleted, counts->t_delta_live_tuples,
 							counts->t_truncdropped};
+}
+
+static inline bool
+edb_holds_lock(Oid relid, LOCKMODE mode)
+{
+	LOCKTAG tag;
+
+	SET_LOCKTAG_RELATION(tag, MyDatabaseId, relid);
+	return LockHeldByMe(&tag, mode);
 }
 
 static inline void

@@ -20,8 +20,10 @@ typedef struct Entry
 	List *listings;
 } Entry;
 
-static EdbCatalogMemo memo = {"entropydb sources", sizeof(Oid), sizeof(Entry),
-							  HASH_BLOBS};
+static EdbCatalogMemo memo = {.name = "entropydb sources",
+							  .key_size = sizeof(Oid),
+							  .entry_size = sizeof(Entry),
+							  .key_kind = HASH_BLOBS};
 
 static List *
 copy_listings(const List *listings)

@@ -181,8 +181,12 @@ edb_with_ancestors(Oid relid)
 		scan =
 			systable_beginscan(inherits, InheritsRelidSeqnoIndexId, true, NULL, 1, &key);
 		while ((tuple = systable_getnext(scan)) != NULL)
-			tables = list_append_unique_oid(
-				tables, ((Form_pg_inherits) GETSTRUCT(tuple))->inhparent);
+		{
+			Form_pg_inherits link = (Form_pg_inherits) GETSTRUCT(tuple);
+
+			if (!link->inhdetachpending)
+				tables = list_append_unique_oid(tables, link->inhparent);
+		}
 		systable_endscan(scan);
 	}
 	table_close(inherits, AccessShareLock);

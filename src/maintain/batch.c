@@ -161,9 +161,11 @@ edb_fits_in_batch(const EdbInputs *inputs, const Datum *values, const bool *null
 	{
 		Datum value = values[input->number - 1];
 
-		if (input->type.length == -1 && !nulls[input->number - 1] &&
-			(VARATT_IS_EXTERNAL(value) || VARATT_IS_COMPRESSED(value)))
-			bytes += toast_raw_datum_size(value);
+		if (input->type.length != -1 || nulls[input->number - 1])
+			continue;
+		bytes += VARATT_IS_EXTERNAL(value) || VARATT_IS_COMPRESSED(value)
+					 ? toast_raw_datum_size(value)
+					 : VARSIZE_ANY(value);
 	}
 	return bytes <= MAX_ROW_BYTES;
 }

@@ -27,8 +27,10 @@ typedef struct Subscription
 	List *input_names;
 } Subscription;
 
-static EdbCatalogMemo subscriptions = {"entropydb triggers", NAMEDATALEN,
-									   sizeof(Subscription), HASH_STRINGS};
+static EdbCatalogMemo subscriptions = {.name = "entropydb triggers",
+									   .key_size = NAMEDATALEN,
+									   .entry_size = sizeof(Subscription),
+									   .key_kind = HASH_STRINGS};
 
 PG_FUNCTION_INFO_V1(edb_log_change);
 
@@ -45,12 +47,13 @@ find_subscription(const char *summary)
 	if (subscription != NULL)
 		return subscription;
 	record = edb_read_record(summary);
-	names = record != NULL && record->incremental ? edb_input_names(record) : NIL;
+	names = record != NULL ? edb_input_names(record) : NIL;
 	caller = MemoryContextSwitchTo(subscriptions.context);
 	names = copyObject(names);
 	MemoryContextSwitchTo(caller);
 	subscription = hash_search(known, summary, HASH_ENTER, NULL);
-	subscription->source = names != NIL ? record->source : InvalidOid;
+	subscription->source =
+		record != NULL && record->incremental ? record->source : InvalidOid;
 	subscription->input_names = names;
 	return subscription;
 }

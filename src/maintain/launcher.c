@@ -17,6 +17,7 @@
 #include "storage/ipc.h"
 #include "storage/latch.h"
 #include "storage/lock.h"
+#include "storage/proc.h"
 #include "tcop/tcopprot.h"
 #include "utils/guc.h"
 #include "utils/memutils.h"
@@ -29,6 +30,7 @@
 
 #define RESTART_SECONDS 10
 #define WATCH_MS 100
+#define LOOKS_PER_LOCK_CHECK 5
 
 /* No bell is rung by a restore, a copy of a database, or a prepared transaction. */
 #define ROUNDS_PER_FULL_ROUND 30
@@ -126,14 +128,52 @@ is_wanted_alone(Oid database)
 	return false;
 }
 
+static bool
+holds_lock_on(const LockData *locks, pid_t holder, const LOCKTAG *tag)
+{
+	for (int i = 0; i < locks->nelements; i++)
+	{
+		if (locks->locks[i].pid == holder && locks->locks[i].holdMask != 0 &&
+			memcmp(&locks->locks[i].locktag, tag, sizeof(LOCKTAG)) == 0)
+			return true;
+	}
+	return false;
+}
+
+/* A table's other users would queue behind such a command.  Autovacuum gives way too. */
+static bool
+blocks_a_command(pid_t refresher)
+{
+	MemoryContext scratch = AllocSetContextCreate(CurrentMemoryContext, "entropydb locks",
+												  ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(scratch);
+	const LockData *locks = GetLockStatusData();
+	bool blocks = false;
+
+	for (int i = 0; i < locks->nelements && !blocks; i++)
+	{
+		const LockInstanceData *lock = &locks->locks[i];
+
+		blocks = lock->waitLockMode == AccessExclusiveLock && lock->waitStart != 0 &&
+				 TimestampDifferenceExceeds(lock->waitStart, GetCurrentTimestamp(),
+											DeadlockTimeout) &&
+				 lock->pid != refresher &&
+				 holds_lock_on(locks, refresher, &lock->locktag);
+	}
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(scratch);
+	return blocks;
+}
+
 static void
 watch_refresher(BackgroundWorkerHandle *handle, Oid database)
 {
-	pid_t pid;
+	pid_t pid = 0;
 
-	while (GetBackgroundWorkerPid(handle, &pid) != BGWH_STOPPED)
+	for (int look = 1; GetBackgroundWorkerPid(handle, &pid) != BGWH_STOPPED; look++)
 	{
-		if (is_wanted_alone(database))
+		if (is_wanted_alone(database) ||
+			(look % LOOKS_PER_LOCK_CHECK == 0 && blocks_a_command(pid)))
 		{
 			TerminateBackgroundWorker(handle);
 			edb_ring_doorbell(database);

@@ -9,6 +9,7 @@
 
 #include "access/htup_details.h"
 #include "access/relation.h"
+#include "catalog/namespace.h"
 #include "catalog/pg_inherits.h"
 #include "miscadmin.h"
 #include "storage/bufmgr.h"
@@ -127,6 +128,18 @@ compare_members(const ListCell *left, const ListCell *right)
 	return (a > b) - (a < b);
 }
 
+/* A query passes over another session's temporary child. */
+static bool
+holds_rows(const FormData_pg_class *relation)
+{
+	if (relation->relpersistence == RELPERSISTENCE_TEMP &&
+		isOtherTempNamespace(relation->relnamespace))
+		return false;
+	return relation->relkind == RELKIND_RELATION ||
+		   relation->relkind == RELKIND_MATVIEW ||
+		   relation->relkind == RELKIND_FOREIGN_TABLE;
+}
+
 /* The source itself, its partitions or children, or the tables under a view; by relid */
 List *
 edb_list_members(Oid source)
@@ -153,9 +166,7 @@ edb_list_members(Oid source)
 		else if (relation->relhassubclass)
 			relations = list_concat_unique_oid(
 				relations, find_inheritance_children(relation->oid, NoLock));
-		if (relation->relkind == RELKIND_RELATION ||
-			relation->relkind == RELKIND_MATVIEW ||
-			relation->relkind == RELKIND_FOREIGN_TABLE)
+		if (holds_rows(relation))
 			members = lappend(members, inspect(relation));
 		heap_freetuple(tuple);
 	}

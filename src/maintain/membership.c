@@ -16,7 +16,9 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
+#include "catalog/rights.h"
 #include "catalog/uses.h"
+#include "compat.h"
 #include "maintain/members.h"
 #include "maintain/pending.h"
 #include "maintain/staleness.h"
@@ -65,7 +67,31 @@ leave_gap(const char *summary, double rows, Relation table, const char *event)
 	edb_announce_change();
 }
 
-/* The baseline tells how many rows have left, unless it was lost in a dump. */
+/*
+ * Anyone can give a table a trigger like ours, and must not get to spoil a summary
+ * that way.  Whoever takes away a partition has locked its parent.
+ */
+static bool
+may_have_lost_table(const EdbRecord *record)
+{
+	ListCell *cell;
+
+	if (record == NULL || edb_has_rights_of_owner(record->source))
+		return record != NULL;
+	foreach(cell, find_all_inheritors(record->source, NoLock, NULL))
+	{
+		if (edb_holds_lock(lfirst_oid(cell), AccessExclusiveLock) ||
+			edb_holds_lock(lfirst_oid(cell), ShareUpdateExclusiveLock))
+			return true;
+	}
+	return false;
+}
+
+/*
+ * A child by inheritance can leave with no such lock.  So even an empty one is a
+ * gap, which gets it into the baseline.  That also tells how many rows have left,
+ * unless it was lost in a dump.
+ */
 static void
 reconcile_table(Relation table)
 {
@@ -77,7 +103,8 @@ reconcile_table(Relation table)
 	foreach(cell, wanted)
 	{
 		edb_add_triggers(table, strVal(lfirst(cell)));
-		if (member->blocks != 0 && !list_member(present, lfirst(cell)))
+		if ((member->blocks != 0 || !table->rd_rel->relispartition) &&
+			!list_member(present, lfirst(cell)))
 			leave_gap(strVal(lfirst(cell)), edb_likely_rows(member), table,
 					  "was attached");
 	}
@@ -86,7 +113,7 @@ reconcile_table(Relation table)
 		const char *summary = strVal(lfirst(cell));
 
 		edb_remove_triggers(table, summary);
-		if (edb_read_record(summary) != NULL)
+		if (may_have_lost_table(edb_read_record(summary)))
 			leave_gap(summary, edb_read_baseline(summary) ? 0 : edb_likely_rows(member),
 					  table, "was detached");
 	}
@@ -103,7 +130,8 @@ reconcile(Oid relid)
 	{
 		Relation table = table_open(lfirst_oid(cell), AccessShareLock);
 
-		if (table->rd_rel->relkind != RELKIND_PARTITIONED_TABLE)
+		if (table->rd_rel->relkind != RELKIND_PARTITIONED_TABLE &&
+			table->rd_rel->relpersistence != RELPERSISTENCE_TEMP)
 			reconcile_table(table);
 		table_close(table, NoLock);
 	}
@@ -220,7 +248,7 @@ follow_lost_trigger(const EdbRecord *record, const char *schema, const char *nam
 {
 	Oid relid = get_relname_relid(name, get_namespace_oid(schema, true));
 
-	if (!OidIsValid(relid))
+	if (!OidIsValid(relid) && may_have_lost_table(record))
 	{
 		edb_note_gap(record->name,
 					 edb_read_baseline(record->name) ? 0 : (double) record->rows,

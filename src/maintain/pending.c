@@ -35,11 +35,12 @@ typedef struct Pending
 	SubTransactionId logged_in; /* an inner one, or invalid */
 } Pending;
 
-/* In TopTransactionContext */
+/* In TopTransactionContext; those of inner subtransactions come first. */
 static dlist_head batches = DLIST_STATIC_INIT(batches);
 
 static bool has_changes = false;
 static bool is_committing = false;
+static bool has_logged_outer_batch = false;
 
 static void
 forget(Pending *pending)
@@ -74,6 +75,8 @@ log_batch(Pending *pending)
 	pending->logged_in = GetCurrentSubTransactionId();
 	if (pending->logged_in == pending->made_in)
 		forget(pending);
+	else
+		has_logged_outer_batch = true;
 }
 
 static void
@@ -85,8 +88,9 @@ log_batches(bool outer_ones_too)
 	{
 		Pending *pending = dlist_container(Pending, node, iter.cur);
 
-		if (pending->logged_in == InvalidSubTransactionId &&
-			(outer_ones_too || pending->made_in == GetCurrentSubTransactionId()))
+		if (!outer_ones_too && pending->made_in != GetCurrentSubTransactionId())
+			break;
+		if (pending->logged_in == InvalidSubTransactionId)
 			log_batch(pending);
 	}
 }
@@ -110,7 +114,7 @@ at_transaction_event(XactEvent event, void *unused)
 	if (event == XACT_EVENT_COMMIT && has_changes)
 		edb_ring_doorbell(MyDatabaseId);
 	dlist_init(&batches);
-	has_changes = is_committing = false;
+	has_changes = is_committing = has_logged_outer_batch = false;
 }
 
 static void
@@ -135,9 +139,16 @@ at_subtransaction_event(SubXactEvent event, SubTransactionId own, SubTransaction
 		log_batches(false);
 	if (event != SUBXACT_EVENT_COMMIT_SUB && event != SUBXACT_EVENT_ABORT_SUB)
 		return;
-	dlist_foreach_modify(iter, &batches) end_subtransaction(
-		dlist_container(Pending, node, iter.cur), own,
-		event == SUBXACT_EVENT_COMMIT_SUB ? parent : InvalidSubTransactionId);
+	dlist_foreach_modify(iter, &batches)
+	{
+		Pending *pending = dlist_container(Pending, node, iter.cur);
+
+		if (pending->made_in != own && !has_logged_outer_batch)
+			break;
+		end_subtransaction(pending, own,
+						   event == SUBXACT_EVENT_COMMIT_SUB ? parent
+															 : InvalidSubTransactionId);
+	}
 }
 
 static void
@@ -165,7 +176,9 @@ open_batch(const char *summary, const EdbInputs *inputs)
 	dlist_foreach(iter, &batches)
 	{
 		pending = dlist_container(Pending, node, iter.cur);
-		if (pending->made_in == current && strcmp(pending->summary, summary) == 0 &&
+		if (pending->made_in != current)
+			break;
+		if (strcmp(pending->summary, summary) == 0 &&
 			edb_batch_is_for(&pending->batch, inputs))
 			return pending;
 	}

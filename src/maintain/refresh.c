@@ -20,6 +20,7 @@
 #include "attempt.h"
 #include "build/build.h"
 #include "build/progress.h"
+#include "build/scan.h"
 #include "catalog/changes.h"
 #include "catalog/orders.h"
 #include "maintain/fold.h"
@@ -100,6 +101,22 @@ reason_to_rebuild(Refresh *refresh)
 	return NULL;
 }
 
+static bool
+has_rows_of_source(const Refresh *refresh)
+{
+	EdbIdentity caller = edb_become_owner(refresh->source->rd_rel->relowner);
+	const SPITupleTable *result;
+	bool is_null;
+	int64 rows;
+
+	SPI_connect();
+	result = edb_select_from(refresh->source, "count(*)", "", NULL);
+	rows = DatumGetInt64(SPI_getbinval(result->vals[0], result->tupdesc, 1, &is_null));
+	SPI_finish();
+	edb_restore_identity(&caller);
+	return rows == refresh->record->rows;
+}
+
 /* A statement's own trigger is not even queued until it ends, but its table is open. */
 static bool
 is_being_written(const Refresh *refresh, Oid relid)
@@ -164,13 +181,20 @@ store(const Refresh *refresh)
 static void
 fold_or_build(Refresh *refresh)
 {
+	bool was_restored = edb_read_baseline(refresh->record->name) == NULL;
+
 	if (!refresh->rebuild && refresh->reason == NULL)
 		refresh->reason = reason_to_rebuild(refresh);
 	if (!refresh->rebuild && refresh->reason == NULL)
 		try_folding(refresh);
+
+	/* A restore can leave rows out, or load them with the triggers in place. */
+	if (!refresh->rebuild && refresh->reason == NULL && was_restored &&
+		!has_rows_of_source(refresh))
+		refresh->reason = "it did not match its source after a restore";
 	if (refresh->rebuild || refresh->reason != NULL)
 		build(refresh);
-	else if (refresh->logged_rows == 0)
+	else if (refresh->logged_rows == 0 && !was_restored)
 		return;
 	store(refresh);
 }

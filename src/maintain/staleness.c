@@ -21,11 +21,15 @@
 #include "catalog/rights.h"
 #include "maintain/pending.h"
 #include "maintain/staleness.h"
+#include "maintain/triggers.h"
 #include "maintain/wear.h"
 
 /* The count of a longer log is good for a while, about a hundred times what it took. */
 #define SHORT_LOG_ENTRIES 1000
 #define USECS_PER_ENTRY 10
+
+/* The share by which the server's idea of a table's rows may be off */
+#define ESTIMATE_ERROR 0.05
 
 typedef struct Standard
 {
@@ -39,8 +43,10 @@ typedef struct Standard
 	TimestampTz good_until;
 } Standard;
 
-static EdbCatalogMemo memo = {"entropydb baselines", NAMEDATALEN, sizeof(Standard),
-							  HASH_STRINGS};
+static EdbCatalogMemo memo = {.name = "entropydb baselines",
+							  .key_size = NAMEDATALEN,
+							  .entry_size = sizeof(Standard),
+							  .key_kind = HASH_STRINGS};
 
 PG_FUNCTION_INFO_V1(edb_changed_rows);
 
@@ -103,6 +109,46 @@ are_all_foreign(const List *members)
 	return members != NIL;
 }
 
+static const EdbMemberBaseline *
+find_in_baseline(const EdbBaseline *baseline, const EdbMember *member)
+{
+	for (int m = 0; m < baseline->nmembers; m++)
+	{
+		if (baseline->members[m].relid == member->relid)
+			return &baseline->members[m];
+	}
+	return NULL;
+}
+
+/*
+ * The rows that the log cannot vouch for, whatever has led to it: those of
+ * tables without the triggers, and those that a restore has left out.
+ */
+static double
+unlogged_rows(const Standard *standard, const List *members, double logged)
+{
+	const EdbBaseline *baseline = standard->baseline;
+	double unwatched = 0;
+	double present = 0;
+	ListCell *cell;
+
+	foreach(cell, members)
+	{
+		const EdbMember *member = lfirst(cell);
+
+		present += edb_likely_rows(member);
+		if (member->is_foreign && baseline && !find_in_baseline(baseline, member))
+			unwatched += Max(standard->rows, 1);
+		else if (!member->is_foreign &&
+				 !edb_is_being_logged(member->relid, standard->summary))
+			unwatched += edb_likely_rows(member);
+	}
+	if (baseline == NULL && edb_guess_wear(members, standard->rows) >= 0 &&
+		fabs(present - standard->rows) > logged + ESTIMATE_ERROR * standard->rows)
+		return fabs(present - standard->rows);
+	return unwatched;
+}
+
 static EdbStaleness
 known(double changed_rows, double rows)
 {
@@ -121,7 +167,12 @@ measure(Standard *standard, bool up_to_date)
 	if (standard->baseline != NULL)
 		wear = edb_measure_wear(standard->baseline, members);
 	if (standard->incremental)
-		return known(logged_rows(standard, up_to_date) + wear.lost, standard->rows);
+	{
+		double logged = logged_rows(standard, up_to_date) + wear.lost;
+
+		return known(Max(logged, unlogged_rows(standard, members, logged)),
+					 standard->rows);
+	}
 	if (standard->baseline == NULL)
 	{
 		wear.rows = standard->rows;
@@ -146,17 +197,14 @@ double
 edb_summarized_rows(const char *summary, const EdbMember *member)
 {
 	const Standard *standard = find_standard(summary);
+	const EdbMemberBaseline *then;
 
 	if (member->relid == standard->source && !has_subclass(member->relid))
 		return standard->rows;
 	if (standard->baseline == NULL)
 		return Min(edb_likely_rows(member), standard->rows);
-	for (int m = 0; m < standard->baseline->nmembers; m++)
-	{
-		if (standard->baseline->members[m].relid == member->relid)
-			return (double) standard->baseline->members[m].rows;
-	}
-	return 0;
+	then = find_in_baseline(standard->baseline, member);
+	return then ? (double) then->rows : 0;
 }
 
 /* edb_changed_rows(summary), for the views */

@@ -20,6 +20,7 @@
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "parser/parser.h"
+#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
@@ -145,6 +146,14 @@ edb_has_disabled_trigger(Relation table, const char *summary)
 	return found;
 }
 
+/* A temporary child's rows are its own session's, and go without a trigger firing. */
+static bool
+can_have_triggers(Relation table)
+{
+	return table->rd_rel->relkind == RELKIND_RELATION &&
+		   table->rd_rel->relpersistence != RELPERSISTENCE_TEMP;
+}
+
 static bool
 has_proper_triggers(Relation table, const char *summary)
 {
@@ -162,6 +171,25 @@ has_proper_triggers(Relation table, const char *summary)
 		found |= 1 << (kind - kinds);
 	}
 	return found == (1 << NKINDS) - 1;
+}
+
+/* This waits for no lock; a table that is busy gets the benefit of the doubt. */
+bool
+edb_is_being_logged(Oid relid, const char *summary)
+{
+	bool is_logged = true;
+	Relation table;
+
+	if (!ConditionalLockRelationOid(relid, AccessShareLock))
+		return true;
+	table = try_table_open(relid, NoLock);
+	if (table != NULL)
+	{
+		is_logged = has_proper_triggers(table, summary);
+		table_close(table, NoLock);
+	}
+	UnlockRelationOid(relid, AccessShareLock);
+	return is_logged;
 }
 
 /* See shortcut.c. */
@@ -203,30 +231,54 @@ add_trigger(Relation table, const Kind *kind, const char *summary)
 	CommandCounterIncrement();
 }
 
+static void
+remove_trigger(const Trigger *trigger)
+{
+	ObjectAddress address;
+
+	ObjectAddressSet(address, TriggerRelationId, trigger->tgoid);
+	performDeletion(&address, DROP_RESTRICT, PERFORM_DELETION_INTERNAL);
+}
+
 void
 edb_remove_triggers(Relation table, const char *summary)
 {
 	ListCell *cell;
 
 	foreach(cell, find_triggers(table, summary))
-	{
-		ObjectAddress trigger;
-
-		ObjectAddressSet(trigger, TriggerRelationId, ((Trigger *) lfirst(cell))->tgoid);
-		performDeletion(&trigger, DROP_RESTRICT, PERFORM_DELETION_INTERNAL);
-	}
+		remove_trigger(lfirst(cell));
 	CommandCounterIncrement();
 }
 
-/* Does nothing to a table that has them already, or that stores no rows. */
+/* Those that are there are kept if they can be, since dropping one blocks readers. */
 void
 edb_add_triggers(Relation table, const char *summary)
 {
-	if (table->rd_rel->relkind != RELKIND_RELATION || has_proper_triggers(table, summary))
+	bool is_there[NKINDS] = {false};
+	ListCell *cell;
+
+	if (!can_have_triggers(table))
 		return;
-	edb_remove_triggers(table, summary);
+	foreach(cell, find_triggers(table, summary))
+	{
+		const Trigger *trigger = lfirst(cell);
+		const Kind *kind = kind_of(trigger);
+
+		if (kind == NULL || is_there[kind - kinds])
+		{
+			remove_trigger(trigger);
+			continue;
+		}
+		is_there[kind - kinds] = true;
+		if (trigger->tgenabled != TRIGGER_FIRES_ALWAYS)
+			edb_enable_trigger(table, trigger->tgname, TRIGGER_FIRES_ALWAYS);
+	}
+	CommandCounterIncrement();
 	for (int k = 0; k < NKINDS; k++)
-		add_trigger(table, &kinds[k], summary);
+	{
+		if (!is_there[k])
+			add_trigger(table, &kinds[k], summary);
+	}
 }
 
 static void
@@ -269,7 +321,7 @@ edb_logging_fault(Oid source, const char *summary)
 		Relation table = table_open(lfirst_oid(cell), NoLock);
 
 		if (fault == NULL && table->rd_rel->relkind != RELKIND_PARTITIONED_TABLE &&
-			!has_proper_triggers(table, summary))
+			!RELATION_IS_OTHER_TEMP(table) && !has_proper_triggers(table, summary))
 			fault = psprintf("the changes of table \"%s\" were not being logged",
 							 RelationGetRelationName(table));
 		table_close(table, NoLock);
@@ -293,11 +345,12 @@ for_each_table(Oid source, LOCKMODE lock, void (*action)(Relation, const char *)
 	}
 }
 
-/* A table that gets triggers has no writers from then until the transaction ends. */
+/* Until the transaction ends, there are no writers, and no new partitions at any level.
+ */
 void
 edb_start_logging(Oid source, const char *summary)
 {
-	for_each_table(source, AccessShareLock, edb_add_triggers, summary);
+	for_each_table(source, ShareRowExclusiveLock, edb_add_triggers, summary);
 }
 
 void

@@ -11,6 +11,7 @@
 extern bool edb_is_trigger_name(const char *trigger, const char *summary);
 extern List *edb_triggering_summaries(Relation table);
 extern bool edb_has_disabled_trigger(Relation table, const char *summary);
+extern bool edb_is_being_logged(Oid relid, const char *summary);
 extern void edb_add_triggers(Relation table, const char *summary);
 extern void edb_remove_triggers(Relation table, const char *summary);
 

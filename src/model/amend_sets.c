@@ -96,7 +96,7 @@ move_set(const EdbSet *old, const EdbMove *move)
 	int *starts[EDB_MAX_SET_WIDTH];
 
 	edb_check_interrupts();
-	for (int axis = 0; axis < set.width; axis++)
+	for (int axis = 0; axis < old->width; axis++)
 		starts[axis] = move_axis(old, &set, axis, move);
 	set.nboxes = 0;
 	for (uint32_t box = 0; box <= old->nboxes; box++)

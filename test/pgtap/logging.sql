@@ -141,6 +141,25 @@ SELECT follows('parent', command, reason) FROM (VALUES
     ('TRUNCATE ONLY parent', 'table "parent" was truncated'),
     ('ALTER TABLE heir NO INHERIT parent', 'table "heir" was detached')) cases (command, reason);
 SELECT follows('heir', 'DELETE FROM heir WHERE id = 7');
+SELECT follows('heir', 'CREATE TEMP TABLE passing () INHERITS (heir); INSERT INTO passing TABLE seed;
+                        DROP TABLE passing; DELETE FROM heir WHERE id = 8');
+
+CREATE FUNCTION changed(summary text) RETURNS bigint
+    RETURN (SELECT changed_rows FROM edb_summaries WHERE name = summary);
+ALTER TRIGGER entropydb_insert_heir ON heir RENAME TO disguised;
+DROP TRIGGER disguised ON heir;
+SELECT cmp_ok(changed('heir'), '>', 2900::bigint, 'a table is stale however it lost a trigger');
+SELECT follows('heir', 'INSERT INTO heir TABLE seed', 'the changes of table "heir" were not being logged');
+SELECT follows('heir', $$INSERT INTO heir VALUES (0, 0, repeat('x', 17000000)); DELETE FROM heir WHERE id = 0$$,
+               'a row was too large to log');
+SELECT follows('heir', 'DELETE FROM heir WHERE id = 9');
+
+CREATE FOREIGN DATA WRAPPER nowhere;
+CREATE SERVER nowhere FOREIGN DATA WRAPPER nowhere;
+CREATE FOREIGN TABLE p7 PARTITION OF p FOR VALUES IN (7) SERVER nowhere;
+SELECT cmp_ok(changed('p'), '>=', edb_estimate('p')::bigint, 'a foreign partition may have brought any rows');
+DROP FOREIGN TABLE p7;
+
 
 -- Names that differ only past what fits in a trigger's name
 CREATE TABLE twice AS TABLE seed;

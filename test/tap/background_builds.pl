@@ -119,6 +119,7 @@ my $writer = hold($node, q{INSERT INTO notes VALUES (7, 'with a column that is t
 release($gate);
 wait_for_builders();
 release($writer);
+sql($node, 'DROP VIEW gated');
 is(sql($node, q{SELECT recount(refresh_summary('notes'))}),
 	'folded; 20001 rows; 0 in the log; exact', 'a write that spans such a build is folded');
 

@@ -101,9 +101,12 @@ wait_until($node, "EXISTS (SELECT FROM $failure AND failures > 0)");
 is(sql($node, "SELECT made_at - '$failed_at' >= '2 s' FROM $failure"), 't', 'the next try comes after two intervals');
 sql($node, 'DELETE FROM divisors WHERE d = 0');
 
-# Commands that need a database to themselves
+# Commands that need a table or a database to themselves
 
 put_refresher_to_sleep('second');
+is($node->psql('second', q{SET lock_timeout = '1min'; ALTER TABLE t ADD extra integer}), 0, 'a refresher gives way to DDL');
+$node->safe_psql('second', 'DELETE FROM entropydb_catalog.orders');
+wait_until($node, $is_asleep);
 is($node->psql('postgres', 'CREATE DATABASE copy TEMPLATE second; DROP DATABASE copy'), 0, 'CREATE DATABASE stops a refresher in its template');
 wait_until($node, $is_asleep);
 is($node->psql('postgres', 'DROP DATABASE second'), 0, 'it comes back, and DROP DATABASE stops it too');

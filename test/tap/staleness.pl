@@ -89,4 +89,15 @@ sql($primary, q{SELECT refresh_summary(name) FROM edb_summaries});
 $primary->wait_for_catchup($standby);
 ok(is_estimated($standby, $_), "a refresh of $_ reaches the standby") for @tables;
 
+# This needs transactions of its own, since a lock on the source counts as proof.
+sql(
+	$primary, q{
+	CREATE ROLE stranger;
+	SET ROLE stranger;
+	CREATE TEMP TABLE mine (a integer);
+	CREATE TRIGGER entropydb_insert_logged BEFORE UPDATE ON mine FOR EACH ROW
+		EXECUTE FUNCTION suppress_redundant_updates_trigger();
+	DROP TABLE mine});
+is(sql($primary, 'SELECT count(*) FROM entropydb_catalog.changes'), 0, 'a trigger of the same name spoils no summary');
+
 done_testing();
