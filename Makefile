@@ -5,6 +5,8 @@
 #   make test [SUITES=unit,regress,isolation,pgtap,tap]
 #   make bench [DATA=folder] [TABLES=a,b]
 #              [EXPERIMENTS=ranges,budgets,solver,paper,choices,dashboards,overhead,duckdb,wide,scale]
+#   make fuzz [SECONDS=60]
+#   make valgrind
 #   make lint [LINTERS=format,compiler,tidy,shell,python,perl]
 
 # DATA means a folder to `make bench` and the install scripts to PGXS.
@@ -22,7 +24,7 @@ EXTRA_CLEAN = build
 REGRESS = $(sort $(basename $(notdir $(filter-out $(DATA),$(wildcard sql/*.sql)))))
 REGRESS_OPTS = --load-extension=entropydb --encoding=UTF8 --no-locale
 
-SCRIPTED_GOALS = demo test bench lint
+SCRIPTED_GOALS = demo test bench lint fuzz valgrind
 
 # The scripted goals must work before PGXS is there, since they are what installs it.
 ifneq ($(filter-out $(SCRIPTED_GOALS),$(or $(MAKECMDGOALS),all)),)
@@ -55,6 +57,10 @@ bench:
 	@scripts/install-packages $@
 	@exec scripts/bench $${BENCH_DATA:+--data "$$BENCH_DATA"} $${TABLES:+--tables "$$TABLES"} \
 		$${EXPERIMENTS:+--experiments "$$EXPERIMENTS"}
+
+fuzz valgrind:
+	@scripts/install-packages $@
+	@scripts/$@ $(SECONDS)
 
 lint:
 	@scripts/install-packages $@
