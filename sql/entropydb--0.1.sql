@@ -6,10 +6,35 @@
 CREATE SCHEMA entropydb_catalog;
 GRANT USAGE ON SCHEMA entropydb_catalog TO PUBLIC;
 
+-- Like regclass, regtype and regrole, but a restore takes names that it does not find.
+DO $$
+DECLARE
+    name text;
+    model text;
+BEGIN
+    FOR name, model IN VALUES ('relation_ref', 'regclass'), ('type_ref', 'regtype'),
+                              ('role_ref', 'regrole')
+    LOOP
+        EXECUTE pg_catalog.format($ddl$
+            CREATE TYPE entropydb_catalog.%1$s;
+            CREATE FUNCTION entropydb_catalog.edb_%1$s_in(cstring) RETURNS entropydb_catalog.%1$s
+                AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT;
+            CREATE FUNCTION entropydb_catalog.edb_%1$s_out(entropydb_catalog.%1$s) RETURNS cstring
+                AS '%2$sout' LANGUAGE internal STABLE STRICT;
+            CREATE TYPE entropydb_catalog.%1$s (
+                input = entropydb_catalog.edb_%1$s_in,
+                output = entropydb_catalog.edb_%1$s_out,
+                like = pg_catalog.oid);
+            CREATE CAST (entropydb_catalog.%1$s AS pg_catalog.oid) WITHOUT FUNCTION
+            $ddl$, name, model);
+    END LOOP;
+END
+$$;
+
 CREATE TABLE entropydb_catalog.summaries (
     name text COLLATE "C" PRIMARY KEY,
-    source regclass NOT NULL,       -- 0 if it was made from histograms,
-    owner regrole NOT NULL,         -- and this is 0 if it was not
+    source entropydb_catalog.relation_ref NOT NULL,     -- 0 if it was made from histograms,
+    owner entropydb_catalog.role_ref NOT NULL,          -- and this is 0 if it was not
     budget bigint NOT NULL,         -- 0 for the default
     time_zone text NOT NULL,        -- that buckets of timestamptz follow
     sets bigint[],                  -- the "statistics" argument, as bit masks of columns
@@ -42,7 +67,7 @@ CREATE TABLE entropydb_catalog.columns (
     name text NOT NULL,
     expression text,                -- NULL for a plain column,
     inputs text[],                  -- as are the columns that it reads
-    type regtype NOT NULL,
+    type entropydb_catalog.type_ref NOT NULL,
     typmod integer NOT NULL,
     collation_name text,            -- where there is no source to tell it
     request jsonb,                  -- from the "buckets" argument
@@ -88,7 +113,7 @@ ALTER TABLE entropydb_catalog.columns REPLICA IDENTITY NOTHING;
 ALTER TABLE entropydb_catalog.baselines REPLICA IDENTITY NOTHING;
 
 -- What a summary rests on can go with no event trigger firing: a role, a temporary
--- table or type.  A row that named such a thing would not restore, or not load.
+-- type, or a table that a dump left out.
 CREATE VIEW entropydb_catalog.intact AS
 SELECT s.name, r.relpersistence IS DISTINCT FROM 't' AS permanent
 FROM entropydb_catalog.summaries s
@@ -160,6 +185,15 @@ CREATE FUNCTION entropydb_catalog.edb_follow_drop() RETURNS event_trigger
 CREATE EVENT TRIGGER entropydb_follow_drop ON sql_drop
     EXECUTE FUNCTION entropydb_catalog.edb_follow_drop();
 ALTER EVENT TRIGGER entropydb_follow_drop ENABLE ALWAYS;
+
+CREATE FUNCTION entropydb_catalog.edb_precede_alter() RETURNS event_trigger
+    AS 'MODULE_PATHNAME' LANGUAGE C;
+CREATE EVENT TRIGGER entropydb_precede_alter ON ddl_command_start
+    WHEN TAG IN ('ALTER TYPE', 'ALTER DOMAIN', 'ALTER FUNCTION', 'ALTER ROUTINE',
+                 'ALTER OPERATOR', 'ALTER COLLATION', 'ALTER SCHEMA', 'ALTER EXTENSION',
+                 'CREATE VIEW')
+    EXECUTE FUNCTION entropydb_catalog.edb_precede_alter();
+ALTER EVENT TRIGGER entropydb_precede_alter ENABLE ALWAYS;
 
 CREATE FUNCTION entropydb_catalog.edb_follow_alter() RETURNS event_trigger
     AS 'MODULE_PATHNAME' LANGUAGE C;
@@ -336,7 +370,7 @@ CREATE FUNCTION entropydb_catalog.edb_running_builds()
 CREATE VIEW edb_summaries WITH (security_barrier) AS
 SELECT s.name COLLATE "default" AS name,
        r.oid::regclass AS source,
-       coalesce(r.relowner::regrole, s.owner) AS owner,
+       coalesce(r.relowner, s.owner::oid)::regrole AS owner,
        ARRAY(SELECT c.name FROM entropydb_catalog.columns c
              WHERE c.summary = s.name ORDER BY c.number) AS columns,
        CASE WHEN o.is_under_way THEN 'building'
@@ -371,18 +405,18 @@ LEFT JOIN LATERAL (
           FROM entropydb_catalog.orders WHERE summary = s.name OFFSET 0) outcome
     ORDER BY is_under_way DESC, outcome.failure IS NULL, outcome.made_at DESC LIMIT 1) o ON true
 WHERE pg_catalog.pg_has_role(r.relowner, 'USAGE')
-   OR entropydb_catalog.edb_may_read(s.source, '{}', s.owner);
+   OR entropydb_catalog.edb_may_read(s.source::oid, '{}', s.owner::oid);
 COMMENT ON VIEW edb_summaries IS 'the summaries that the current role owns or may ask';
 
 CREATE VIEW edb_columns WITH (security_barrier) AS
 SELECT c.summary COLLATE "default" AS summary,
        c.name,
-       pg_catalog.format_type(c.type, c.typmod) AS type,
+       pg_catalog.format_type(c.type::oid, c.typmod) AS type,
        c.buckets, c.exact, c.resolution
 FROM entropydb_catalog.columns c
 JOIN entropydb_catalog.summaries s ON s.name = c.summary
 WHERE s.image IS NOT NULL
-  AND entropydb_catalog.edb_may_read(s.source, coalesce(c.inputs, ARRAY[c.name]), s.owner)
+  AND entropydb_catalog.edb_may_read(s.source::oid, coalesce(c.inputs, ARRAY[c.name]), s.owner::oid)
 ORDER BY c.summary, c.number;
 COMMENT ON VIEW edb_columns IS 'how each summarized column is kept';
 
@@ -393,7 +427,7 @@ FROM (SELECT s.name AS summary, entropydb_catalog.edb_variables(s.name) AS varia
       FROM entropydb_catalog.summaries s
       JOIN entropydb_catalog.intact USING (name)
       WHERE s.fault IS NULL AND s.image IS NOT NULL
-        AND entropydb_catalog.edb_may_read(s.source, '{}', s.owner)) listed;
+        AND entropydb_catalog.edb_may_read(s.source::oid, '{}', s.owner::oid)) listed;
 COMMENT ON VIEW edb_statistics IS 'the variables of each summary';
 
 CREATE VIEW edb_progress AS

@@ -8,8 +8,6 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
-#include "access/table.h"
-#include "access/xact.h"
 #include "catalog/namespace.h"
 #include "catalog/pg_cast.h"
 #include "catalog/pg_collation.h"
@@ -23,25 +21,27 @@
 #include "executor/spi.h"
 #include "nodes/makefuncs.h"
 #include "parser/parse_type.h"
-#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
-#include "utils/rel.h"
+#include "utils/memutils.h"
 #include "utils/syscache.h"
 
-#include "attempt.h"
-#include "catalog/record.h"
+#include "catalog/baseline.h"
+#include "catalog/respell.h"
 #include "catalog/uses.h"
-#include "domain/source.h"
-#include "settings.h"
 
-typedef struct Reparsing
+/* What only shows before a command, for when it has run */
+typedef struct Foresight
 {
-	EdbRecord *record;
-	const char *old_name; /* NULL unless a column was renamed */
-	const char *new_name;
-} Reparsing;
+	const Node *command;
+	List *resolved;
+	bool replaces_stub;
+	MemoryContextCallback expiry;
+} Foresight;
 
+static Foresight *foresight = NULL;
+
+PG_FUNCTION_INFO_V1(edb_precede_alter);
 PG_FUNCTION_INFO_V1(edb_follow_drop);
 PG_FUNCTION_INFO_V1(edb_follow_alter);
 
@@ -72,60 +72,6 @@ missing_input(const EdbRecord *record)
 	return NULL;
 }
 
-static bool
-reads(const EdbColumnRecord *column, const char *name)
-{
-	ListCell *input;
-
-	foreach(input, column->inputs)
-	{
-		if (strcmp(lfirst(input), name) == 0)
-			return true;
-	}
-	return false;
-}
-
-/* Parses the expressions, and rewrites them if a column has been renamed. */
-static void
-reparse(void *argument)
-{
-	EdbRecord *record = ((Reparsing *) argument)->record;
-	const char *old_name = ((Reparsing *) argument)->old_name;
-	const char *new_name = ((Reparsing *) argument)->new_name;
-	Relation source = table_open(record->source, NoLock);
-	EdbIdentity caller = edb_become_owner(source->rd_rel->relowner);
-	bool changed = false;
-	ListCell *cell;
-
-	foreach(cell, record->columns)
-	{
-		EdbColumnRecord *column = lfirst(cell);
-		Oid built_for = column->type;
-
-		if (old_name == NULL)
-			edb_parse_expression(edb_source(source), column->expression);
-		else if (reads(column, old_name))
-		{
-			edb_spell_column(
-				column, source,
-				edb_parse_before_rename(source, column->expression, old_name, new_name));
-			column->type = built_for;
-			changed = true;
-		}
-	}
-	edb_restore_identity(&caller);
-	table_close(source, NoLock);
-	if (changed)
-		edb_write_record(record);
-}
-
-/* Returns why an expression no longer parses, or NULL.  The source must be locked. */
-static ErrorData *
-try_reparse(EdbRecord *record, const char *old_name, const char *new_name)
-{
-	return edb_attempt(reparse, &(Reparsing){record, old_name, new_name});
-}
-
 /* The command holds no lock on this summary's source, so a refresh may be under way. */
 static void
 lock_and_invalidate(const EdbRecord *seen, char *fault)
@@ -138,21 +84,8 @@ lock_and_invalidate(const EdbRecord *seen, char *fault)
 		invalidate(record, fault);
 }
 
-static bool
-has_expressions(const EdbRecord *record)
-{
-	ListCell *cell;
-
-	foreach(cell, record->columns)
-	{
-		if (!edb_is_plain_column(lfirst(cell)))
-			return true;
-	}
-	return false;
-}
-
 /*
- * For when a function or the like has gone or changed its name.  A source that
+ * For when a function or the like has gone, or a name now means another.  A source that
  * is busy is passed over; its summary then raises the error when it is asked.
  */
 static void
@@ -168,12 +101,8 @@ check_all_expressions(void)
 		if (record->fault == NULL && !OidIsValid(record->source) &&
 			!edb_column_types_exist(record))
 			lock_and_invalidate(record, "the type or collation of a column is gone");
-		if (record->fault != NULL || !has_expressions(record) ||
-			!ConditionalLockRelationOid(record->source, AccessShareLock))
-			continue;
-		if (SearchSysCacheExists1(RELOID, ObjectIdGetDatum(record->source)))
-			fault = try_reparse(record, NULL, NULL);
-		UnlockRelationOid(record->source, AccessShareLock);
+		if (record->fault == NULL && OidIsValid(record->source))
+			fault = edb_check_expressions(record);
 
 		/* Other errors, such as running out of stack, say nothing about the summary. */
 		if (fault != NULL && (ERRCODE_TO_CATEGORY(fault->sqlerrcode) ==
@@ -261,7 +190,8 @@ follow_rename(const RenameStmt *rename)
 
 	foreach(cell, records)
 	{
-		ErrorData *fault = try_reparse(lfirst(cell), rename->subname, rename->newname);
+		ErrorData *fault =
+			edb_follow_column_name(lfirst(cell), rename->subname, rename->newname);
 
 		if (fault != NULL)
 			invalidate(lfirst(cell), fault->message);
@@ -279,7 +209,7 @@ invalidate_readers(RangeVar *relation, const char *name, char *fault)
 	{
 		foreach(column, ((EdbRecord *) lfirst(record))->columns)
 		{
-			if (reads(lfirst(column), name))
+			if (edb_reads_input(lfirst(column), name))
 				invalidate(lfirst(record), fault);
 		}
 	}
@@ -289,19 +219,18 @@ invalidate_readers(RangeVar *relation, const char *name, char *fault)
 static void
 follow_type_changes(const List *types, const char *change)
 {
-	List *records = edb_read_all_records();
 	ListCell *type;
 	ListCell *record;
 
 	foreach(type, types)
+		edb_lock_type(lfirst_oid(type), ExclusiveLock);
+	foreach(record, edb_read_all_records())
 	{
-		foreach(record, records)
-		{
-			if (edb_record_uses_type(lfirst(record), lfirst_oid(type)))
+		foreach(type, edb_types_used(lfirst(record)))
+			if (list_member_oid(types, lfirst_oid(type)))
 				lock_and_invalidate(
 					lfirst(record),
 					psprintf("%s of type %s", change, format_type_be(lfirst_oid(type))));
-		}
 	}
 }
 
@@ -348,16 +277,21 @@ follow_alter_table(const AlterTableStmt *alter)
 		follow_field_change(alter->relation);
 }
 
-/* The new query may hide what the old one showed. */
+/* The new query may hide what the old one showed.  A restored summary has no baseline. */
 static void
-follow_new_query(RangeVar *view)
+follow_new_query(RangeVar *view, bool replaces_stub)
 {
 	List *records = edb_read_records(edb_with_views_above(relations_under(view)));
 	ListCell *cell;
 
 	foreach(cell, records)
-		lock_and_invalidate(lfirst(cell),
-							psprintf("view \"%s\" was replaced", view->relname));
+	{
+		const EdbRecord *record = lfirst(cell);
+
+		if (!replaces_stub || edb_read_baseline(record->name) != NULL)
+			lock_and_invalidate(record,
+								psprintf("view \"%s\" was replaced", view->relname));
+	}
 }
 
 static void
@@ -367,8 +301,43 @@ follow_new_name(const RenameStmt *rename)
 		follow_rename(rename);
 	if (rename->renameType == OBJECT_COLUMN || rename->renameType == OBJECT_ATTRIBUTE)
 		follow_field_change(rename->relation);
-	else if (rename->relation == NULL)
-		check_all_expressions();
+}
+
+static bool
+renames_or_moves_callable(const Node *command)
+{
+	return (IsA(command, RenameStmt) && ((RenameStmt *) command)->relation == NULL) ||
+		   (IsA(command, AlterObjectSchemaStmt) &&
+			((AlterObjectSchemaStmt *) command)->relation == NULL);
+}
+
+static void
+forget_foresight(void *unused)
+{
+	foresight = NULL;
+}
+
+/* On ddl_command_start */
+Datum
+edb_precede_alter(PG_FUNCTION_ARGS)
+{
+	const Node *command;
+	MemoryContext caller;
+
+	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
+		elog(ERROR, "edb_precede_alter() must be called as an event trigger");
+	command = ((EventTriggerData *) fcinfo->context)->parsetree;
+	caller = MemoryContextSwitchTo(CurTransactionContext);
+	foresight = palloc(sizeof(Foresight));
+	*foresight = (Foresight){.command = command, .expiry.func = forget_foresight};
+	MemoryContextRegisterResetCallback(CurTransactionContext, &foresight->expiry);
+	if (IsA(command, ViewStmt) && ((ViewStmt *) command)->replace)
+		foresight->replaces_stub = edb_is_stub_view(
+			RangeVarGetRelid(((ViewStmt *) command)->view, NoLock, true));
+	else if (renames_or_moves_callable(command))
+		foresight->resolved = edb_resolve_names();
+	MemoryContextSwitchTo(caller);
+	PG_RETURN_VOID();
 }
 
 /* On ddl_command_end */
@@ -376,10 +345,13 @@ Datum
 edb_follow_alter(PG_FUNCTION_ARGS)
 {
 	Node *command;
+	Foresight foreseen;
 
 	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
 		elog(ERROR, "edb_follow_alter() must be called as an event trigger");
 	command = ((EventTriggerData *) fcinfo->context)->parsetree;
+	foreseen =
+		foresight != NULL && foresight->command == command ? *foresight : (Foresight){0};
 	if (IsA(command, AlterTableStmt))
 		follow_alter_table((AlterTableStmt *) command);
 	else if (IsA(command, AlterEnumStmt) && ((AlterEnumStmt *) command)->oldVal != NULL)
@@ -387,14 +359,16 @@ edb_follow_alter(PG_FUNCTION_ARGS)
 			list_make1_oid(typenameTypeId(
 				NULL, makeTypeNameFromNameList(((AlterEnumStmt *) command)->typeName))),
 			"there was a change to a label");
+	else if (renames_or_moves_callable(command))
+	{
+		edb_respell_names(foreseen.resolved);
+		check_all_expressions();
+	}
 	else if (IsA(command, RenameStmt))
 		follow_new_name((RenameStmt *) command);
-	else if (IsA(command, AlterObjectSchemaStmt) &&
-			 ((AlterObjectSchemaStmt *) command)->relation == NULL)
-		check_all_expressions();
 	else if (IsA(command, ViewStmt) && ((ViewStmt *) command)->replace)
-		follow_new_query(((ViewStmt *) command)->view);
+		follow_new_query(((ViewStmt *) command)->view, foreseen.replaces_stub);
 	else if (IsA(command, RuleStmt) && ((RuleStmt *) command)->event == CMD_SELECT)
-		follow_new_query(((RuleStmt *) command)->relation);
+		follow_new_query(((RuleStmt *) command)->relation, false);
 	PG_RETURN_VOID();
 }

@@ -321,8 +321,8 @@ is_orphan(const EdbRecord *record)
 }
 
 /*
- * Returns NULL if there is none.  A temporary table goes without any event
- * trigger firing, so a record whose source is gone counts as none.
+ * Returns NULL if there is none.  A record counts as none if a dump left out its
+ * source, or if that was temporary and went in a crash.
  */
 EdbRecord *
 edb_read_record(const char *name)
@@ -378,7 +378,6 @@ edb_delete_record(const char *name)
 	edb_announce_change();
 }
 
-/* Deletes the records that temporary tables have left behind. */
 void
 edb_delete_orphans(void)
 {

@@ -86,6 +86,19 @@ edb_is_plain_column(const EdbColumnRecord *column)
 }
 
 static inline bool
+edb_reads_input(const EdbColumnRecord *column, const char *name)
+{
+	ListCell *input;
+
+	foreach(input, column->inputs)
+	{
+		if (strcmp(lfirst(input), name) == 0)
+			return true;
+	}
+	return false;
+}
+
+static inline bool
 edb_is_built(const EdbRecord *record)
 {
 	return record->image != (Datum) 0;

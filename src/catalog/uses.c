@@ -7,6 +7,7 @@
 #include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/table.h"
+#include "access/transam.h"
 #include "catalog/objectaddress.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_depend.h"
@@ -14,6 +15,8 @@
 #include "catalog/pg_rewrite.h"
 #include "miscadmin.h"
 #include "rewrite/rewriteSupport.h"
+#include "storage/lmgr.h"
+#include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
@@ -21,29 +24,27 @@
 
 #include "catalog/uses.h"
 
-/* Is the type another, or made of it? */
-static bool
-holds_type(Oid type, Oid part)
+/* Adds a type and those that it is made of, but for the built-in ones. */
+static List *
+add_parts(List *parts, Oid type)
 {
-	Oid base = getBaseType(type);
-	bool holds = base == part;
+	Oid base = get_typisdefined(type) ? getBaseType(type) : InvalidOid;
+	TupleDesc fields;
 
 	check_stack_depth();
+	if (base < FirstUnpinnedObjectId || list_member_oid(parts, base))
+		return parts;
+	parts = lappend_oid(parts, base);
 	if (OidIsValid(get_element_type(base)))
-		return holds_type(get_element_type(base), part);
+		return add_parts(parts, get_element_type(base));
 	if (type_is_range(base))
-		return holds_type(get_range_subtype(base), part);
+		return add_parts(parts, get_range_subtype(base));
 	if (type_is_multirange(base))
-		return holds_type(get_multirange_range(base), part);
-	if (type_is_rowtype(base) && !holds)
-	{
-		TupleDesc fields = lookup_rowtype_tupdesc_copy(base, -1);
-
-		for (int i = 0; i < fields->natts && !holds; i++)
-			holds = !TupleDescAttr(fields, i)->attisdropped &&
-					holds_type(TupleDescAttr(fields, i)->atttypid, part);
-	}
-	return holds;
+		return add_parts(parts, get_multirange_range(base));
+	fields = type_is_rowtype(base) ? lookup_rowtype_tupdesc_copy(base, -1) : NULL;
+	for (int i = 0; fields != NULL && i < fields->natts; i++)
+		parts = add_parts(parts, TupleDescAttr(fields, i)->atttypid);
+	return parts;
 }
 
 /* The type that a table was created OF, if any */
@@ -60,32 +61,55 @@ row_type_source(Oid relid)
 	return type;
 }
 
-bool
-edb_record_uses_type(const EdbRecord *record, Oid part)
+/* Those whose labels or fields could change */
+List *
+edb_types_used(const EdbRecord *record)
 {
+	List *types = add_parts(NIL, row_type_source(record->source));
 	ListCell *cell;
 	ListCell *input;
 
-	if (row_type_source(record->source) == part)
-		return true;
 	foreach(cell, record->columns)
 	{
 		const EdbColumnRecord *column = lfirst(cell);
 
-		if (get_typisdefined(column->type) && holds_type(column->type, part))
-			return true;
+		types = add_parts(types, column->type);
 
 		/* An expression of it may have such a value among its constants. */
 		foreach(input, column->inputs)
-		{
-			Oid type =
-				get_atttype(record->source, get_attnum(record->source, lfirst(input)));
-
-			if (OidIsValid(type) && holds_type(type, part))
-				return true;
-		}
+			types =
+				add_parts(types, get_atttype(record->source,
+											 get_attnum(record->source, lfirst(input))));
 	}
-	return false;
+	return types;
+}
+
+/*
+ * Whoever changes a type cannot see a summary that is being made, and waits for
+ * it here.  The type's own lock would also hold up adding a label.
+ */
+void
+edb_lock_type(Oid type, LOCKMODE mode)
+{
+	LockDatabaseObject(edb_summaries_table(), type, 1, mode);
+}
+
+/* A dump makes such a view first, if its real query needs a primary key. */
+bool
+edb_is_stub_view(Oid view)
+{
+	HeapTuple rule = SearchSysCache2(RULERELNAME, ObjectIdGetDatum(view),
+									 CStringGetDatum(ViewSelectRuleName));
+	const Query *query;
+	bool is_null;
+
+	if (!HeapTupleIsValid(rule))
+		return false;
+	query = linitial(stringToNode(TextDatumGetCString(
+		SysCacheGetAttr(RULERELNAME, rule, Anum_pg_rewrite_ev_action, &is_null))));
+	ReleaseSysCache(rule);
+	return query->jointree->fromlist == NIL && query->setOperations == NULL &&
+		   !query->hasTargetSRFs && !query->hasSubLinks;
 }
 
 static Oid

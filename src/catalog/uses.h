@@ -5,9 +5,13 @@
 #ifndef EDB_USES_H
 #define EDB_USES_H
 
+#include "storage/lockdefs.h"
+
 #include "catalog/record.h"
 
-extern bool edb_record_uses_type(const EdbRecord *record, Oid part);
+extern List *edb_types_used(const EdbRecord *record);
+extern void edb_lock_type(Oid type, LOCKMODE mode);
+extern bool edb_is_stub_view(Oid view);
 extern bool edb_column_types_exist(const EdbRecord *record);
 extern List *edb_with_views_above(List *views);
 extern List *edb_relations_under_view(Oid view);

@@ -21,6 +21,8 @@
 #include "build/build.h"
 #include "build/definition.h"
 #include "catalog/rights.h"
+#include "catalog/temporary.h"
+#include "catalog/uses.h"
 #include "maintain/deferred.h"
 #include "maintain/pending.h"
 #include "maintain/refresh.h"
@@ -119,11 +121,24 @@ claim_name(const char *name)
 				 errhint("Rebuild it with refresh_summary(), or drop it first with "
 						 "drop_summary().")));
 
-	/* Rows can be left over from a temporary table, or from a partial restore. */
+	/* Rows can be left over from a crash with a temporary table, or from a partial
+	 * restore. */
 	edb_log_pending();
 	CommandCounterIncrement();
 	edb_delete_record(name);
 	edb_delete_orphans();
+}
+
+/* For the changes that the event triggers would miss */
+static void
+watch_source(Relation source, const EdbRecord *record)
+{
+	ListCell *cell;
+
+	foreach(cell, edb_types_used(record))
+		edb_lock_type(lfirst_oid(cell), ShareLock);
+	if (source->rd_rel->relpersistence == RELPERSISTENCE_TEMP)
+		edb_watch_temporary_source(record->source);
 }
 
 /* Where the library is not loaded, SET takes the setting without a word and does nothing.
@@ -186,6 +201,7 @@ edb_create_summary(PG_FUNCTION_ARGS)
 		edb_attach_sets(source, &record,
 						edb_text_list(PG_GETARG_DATUM(CREATE_STATISTICS), "statistics"));
 
+	watch_source(source, &record);
 	if (record.incremental)
 		edb_start_logging(record.source, record.name);
 	if (wait)
