@@ -9,6 +9,7 @@
 #include "postgres.h"
 
 #include "fmgr.h"
+#include "miscadmin.h"
 #include "utils/builtins.h"
 
 /* No relation, type or role has this OID. */
@@ -47,8 +48,11 @@ edb_type_ref_in(PG_FUNCTION_ARGS)
 	return look_up(to_regtype, PG_GETARG_CSTRING(0));
 }
 
+/* As with a table, whoever restores it gets a summary whose owner is unknown. */
 Datum
 edb_role_ref_in(PG_FUNCTION_ARGS)
 {
-	return look_up(to_regrole, PG_GETARG_CSTRING(0));
+	Oid role = DatumGetObjectId(look_up(to_regrole, PG_GETARG_CSTRING(0)));
+
+	PG_RETURN_OID(role != MISSING_OBJECT ? role : GetUserId());
 }
