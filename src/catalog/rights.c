@@ -54,6 +54,13 @@ typedef struct Walk
 	Verdict verdict;
 } Walk;
 
+/* For a function that the caller may not call */
+typedef struct FunctionSearch
+{
+	bool by_name; /* which takes USAGE on its schema too */
+	Oid last;
+} FunctionSearch;
+
 PG_FUNCTION_INFO_V1(edb_may_read_columns);
 
 static bool walk_view_query(Node *node, Walk *walk);
@@ -278,6 +285,52 @@ edb_check_may_read(const char *summary, Oid source, Oid owner, const Bitmapset *
 				 errdetail(details[verdict], get_rel_name(source)),
 				 errhint("A summary answers only roles that could select the same rows "
 						 "and columns from its source.")));
+}
+
+static bool
+is_forbidden(Oid function, void *argument)
+{
+	FunctionSearch *search = argument;
+
+	search->last = function;
+	return !edb_may_execute(function, GetUserId()) ||
+		   (search->by_name &&
+			!edb_may_use_schema(get_func_namespace(function), GetUserId()));
+}
+
+static bool
+calls_forbidden(Node *node, FunctionSearch *search)
+{
+	return node != NULL && (check_functions_in_node(node, is_forbidden, search) ||
+							expression_tree_walker(node, calls_forbidden, search));
+}
+
+/* A summarized expression is looked up and not run, so the executor does not check it. */
+bool
+edb_may_evaluate(Node *tree)
+{
+	return !calls_forbidden(tree, &(FunctionSearch){0});
+}
+
+void
+edb_check_may_evaluate(Node *tree)
+{
+	FunctionSearch search = {0};
+
+	if (calls_forbidden(tree, &search))
+		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(search.last));
+}
+
+/* Of these summarized columns, those whose functions the caller could name and call */
+uint64
+edb_callable_columns(const EdbDomain *domain, uint64 columns)
+{
+	for (int c = 0; c < domain->ncolumns; c++)
+	{
+		if (calls_forbidden(domain->expressions[c], &(FunctionSearch){.by_name = true}))
+			columns &= ~edb_attribute_bit(c);
+	}
+	return columns;
 }
 
 /* Are these columns of a locked view just columns of the relation under it? */

@@ -23,6 +23,7 @@
 #include "utils/rel.h"
 #include "utils/ruleutils.h"
 
+#include "catalog/rights.h"
 #include "domain/source.h"
 #include "domain/value.h"
 
@@ -259,7 +260,11 @@ parse(const Request *request)
 EdbExpression
 edb_parse_predicate(EdbSource source, const char *text, const EdbArguments *arguments)
 {
-	return parse(&(Request){source, text, .is_predicate = true, .arguments = arguments});
+	EdbExpression predicate =
+		parse(&(Request){source, text, .is_predicate = true, .arguments = arguments});
+
+	edb_check_may_evaluate(predicate.tree);
+	return predicate;
 }
 
 EdbExpression
@@ -285,9 +290,11 @@ is_column_name(EdbSource source, const char *text)
 EdbExpression
 edb_parse_column(EdbSource source, const char *text)
 {
-	if (is_column_name(source, text))
-		text = quote_identifier(text);
-	return edb_parse_expression(source, text);
+	EdbExpression column = edb_parse_expression(
+		source, is_column_name(source, text) ? quote_identifier(text) : text);
+
+	edb_check_may_evaluate(column.tree);
+	return column;
 }
 
 /* Returns NIL unless the text is nothing but names, spelt as they are, between commas. */

@@ -13,6 +13,7 @@
 #include "attempt.h"
 #include "catalog/directory.h"
 #include "catalog/rights.h"
+#include "domain/source.h"
 #include "maintain/staleness.h"
 #include "model/coverage.h"
 #include "planner/choose.h"
@@ -36,6 +37,8 @@ typedef struct Candidate
 static bool
 may_ask(const EdbRequest *request, const Bitmapset *columns)
 {
+	if (!edb_may_evaluate(edb_request_expressions(request)))
+		return false;
 	if (OidIsValid(request->view_owner) &&
 		!edb_role_may_read(request->view_owner, request->table, columns))
 		return false;
@@ -161,7 +164,7 @@ merge_refusals(const List *refusals)
 EdbChoice
 edb_choose_summary(const EdbRequest *request, bool is_trial)
 {
-	Bitmapset *columns = edb_request_columns(request);
+	Bitmapset *columns = edb_columns_read(edb_request_expressions(request));
 	EdbAnswer *best = NULL;
 	bool met_error = false;
 	List *refusals = NIL; /* first of those that have the columns */

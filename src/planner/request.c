@@ -10,7 +10,6 @@
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
 
-#include "domain/source.h"
 #include "planner/request.h"
 
 enum
@@ -110,9 +109,8 @@ edb_bind_request(const EdbRequest *request, const Datum *values, const bool *nul
 	return bound;
 }
 
-Bitmapset *
-edb_request_columns(const EdbRequest *request)
+Node *
+edb_request_expressions(const EdbRequest *request)
 {
-	return edb_columns_read(
-		(Node *) list_make3(request->where, request->keys, request->aggregates));
+	return (Node *) list_make3(request->where, request->keys, request->aggregates);
 }

@@ -32,6 +32,6 @@ extern List *edb_pack_request(const EdbRequest *request);
 extern EdbRequest edb_unpack_request(const List *packed);
 extern EdbRequest *edb_bind_request(const EdbRequest *request, const Datum *values,
 									const bool *nulls);
-extern Bitmapset *edb_request_columns(const EdbRequest *request);
+extern Node *edb_request_expressions(const EdbRequest *request);
 
 #endif

@@ -16,7 +16,7 @@
 
 #include "arrays.h"
 #include "catalog/cache.h"
-
+#include "catalog/rights.h"
 #include "domain/describe.h"
 #include "model/graph.h"
 #include "model/variables.h"
@@ -57,10 +57,12 @@ begin_listing(const char *name)
 
 	if (summary == NULL)
 		return NULL;
+	edb_check_may_read(name, summary->domain.source, summary->domain.owner, NULL);
 	listing->summary = summary;
 	listing->cursor = edb_begin_variables(summary->polynomial);
 	listing->context = CurrentMemoryContext;
-	listing->readable = edb_readable_columns(&summary->domain);
+	listing->readable =
+		edb_callable_columns(&summary->domain, edb_readable_columns(&summary->domain));
 	guc_level = edb_pin_text_forms();
 	for (int c = 0; c < summary->domain.ncolumns; c++)
 		listing->operands[c] = edb_column_sql(&summary->domain, c);

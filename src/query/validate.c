@@ -247,12 +247,19 @@ edb_validate(PG_FUNCTION_ARGS)
 	const EdbSummary *summary =
 		edb_open_summary(TextDatumGetCString(PG_GETARG_DATUM(0)), false);
 	const EdbDomain *domain = &summary->domain;
-	uint64 columns = edb_readable_columns(domain);
+	uint64 columns = edb_callable_columns(domain, edb_readable_columns(domain));
 	EdbExam exam;
 
 	/* With no column readable, this says why not. */
 	edb_check_may_read(domain->summary, domain->source, domain->owner,
 					   columns == 0 ? edb_columns_read(domain->expressions[0]) : NULL);
+	if (columns == 0)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+			 errmsg("permission denied for summary \"%s\"", domain->summary),
+			 errhint(
+				 "The role must be able to call the functions of one of its columns.")));
 	if (count < 1 || count > MAX_QUERIES)
 		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 						errmsg("argument \"queries\" must be from 1 to %d", MAX_QUERIES),
