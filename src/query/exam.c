@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "access/detoast.h"
+#include "access/xlog.h"
 #include "lib/stringinfo.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
@@ -194,6 +195,10 @@ edb_examine(const EdbSummary *summary, uint64 columns, int count)
 
 	pg_prng_seed(&examiner.random, SEED);
 	SPI_connect();
+
+	/* The planner refuses an unlogged table in words; measuring it would miss a file. */
+	if (RecoveryInProgress())
+		edb_select_from(examiner.source.relation, "1", " LIMIT 0", NULL);
 	take_rows(&examiner, 2 * count);
 	if (examiner.rows->numvals > 0)
 		set_questions(&examiner, &exam, count, result_context);
