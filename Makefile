@@ -2,12 +2,14 @@
 #
 # These install the Debian packages that they lack, and never use the machine's own cluster:
 #   make demo
-#   make test [SUITES=unit,regress,isolation,pgtap,tap]
+#   make test [SUITES=unit,regress,isolation,pgtap,tap,package]
 #   make bench [DATA=folder] [TABLES=a,b]
 #              [EXPERIMENTS=ranges,budgets,solver,paper,choices,dashboards,overhead,duckdb,wide,scale]
 #   make fuzz [SECONDS=60]
 #   make valgrind
 #   make lint [LINTERS=format,compiler,tidy,shell,python,perl]
+#   make dist     a source tarball, in build/
+#   make deb      a Debian package, in build/
 
 # DATA means a folder to `make bench` and the install scripts to PGXS.
 export BENCH_DATA := $(DATA)
@@ -24,7 +26,7 @@ EXTRA_CLEAN = build
 REGRESS = $(sort $(basename $(notdir $(filter-out $(DATA),$(wildcard sql/*.sql)))))
 REGRESS_OPTS = --load-extension=entropydb --encoding=UTF8 --no-locale
 
-SCRIPTED_GOALS = demo test bench lint fuzz valgrind
+SCRIPTED_GOALS = demo test bench lint fuzz valgrind dist deb
 
 # The scripted goals must work before PGXS is there, since they are what installs it.
 ifneq ($(filter-out $(SCRIPTED_GOALS),$(or $(MAKECMDGOALS),all)),)
@@ -65,3 +67,7 @@ fuzz valgrind:
 lint:
 	@scripts/install-packages $@
 	@scripts/lint $(LINTERS)
+
+dist deb:
+	@scripts/install-packages $@
+	@scripts/$@
