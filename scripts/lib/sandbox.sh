@@ -35,12 +35,13 @@ copy_installation() {
 }
 
 # Sets $sandbox; $scratch, which belongs to the unprivileged user; and $staged, the prefix
-# of the copy. Puts the copy's programs first on the PATH.
-create_sandbox() {
+# of the copy. Puts the copy's programs first on the PATH. The copy lacks the extension.
+create_bare_sandbox() {
     local user_umask bindir
 
     forget_postgres_environment
-    "$root/scripts/build-extension"
+    # A bare name must not come to mean the copy's program, which names other directories.
+    pg_config=$(command -v "$pg_config") || die "no pg_config: run scripts/install-packages server"
     sandbox=$(mktemp -d --tmpdir entropydb.XXXXXX)
     sandbox=$(realpath "$sandbox")
     staged=$sandbox/install
@@ -50,7 +51,6 @@ create_sandbox() {
     user_umask=$(umask)
     umask 022
     copy_installation "$staged"
-    "$root/scripts/build-extension" install DESTDIR="$staged"
     umask "$user_umask"
 
     mkdir -m 700 "$scratch"
@@ -61,6 +61,17 @@ create_sandbox() {
     "${unprivileged[@]}" test -x "$bindir/postgres" ||
         die "the server's user cannot run programs in ${sandbox%/*}: set TMPDIR to another place"
     PATH=$bindir:$PATH
+}
+
+# The same, with the checkout's code installed in the copy.
+create_sandbox() {
+    local user_path=$PATH
+
+    forget_postgres_environment
+    "$root/scripts/build-extension"
+    create_bare_sandbox
+    # The copy's pg_config would name directories that have the prefix already.
+    (umask 022 && PATH=$user_path "$root/scripts/build-extension" install DESTDIR="$staged")
 }
 
 remove_sandbox() {
