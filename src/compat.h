@@ -1,56 +1,152 @@
 /*
  * compat.h
  *	  Everything that depends on the server's major version.
+ *
+ * Only 15 is tested.  The branches for 16 to 18 follow the server's source, and have
+ * never been compiled or run.
+ *
+ * Two changes of 18 should need no code.  Our path counts no disabled nodes, as it takes
+ * on no cost of disabling before 18.  And the planner replaces references to RTE_GROUP
+ * before our hook runs, marking the keys alike in the select list and in HAVING.
  */
 #ifndef EDB_COMPAT_H
 #define EDB_COMPAT_H
 
+#if PG_VERSION_NUM < 150000 || PG_VERSION_NUM >= 190000
+#error "entropydb supports PostgreSQL 15"
+#elif PG_VERSION_NUM >= 160000
+#warning "entropydb is tested only with PostgreSQL 15: run its tests before you trust it"
+#endif
+
+#include "catalog/pg_attribute.h"
+#include "catalog/pg_class.h"
+#include "catalog/pg_namespace.h"
+#include "catalog/pg_proc.h"
+#include "commands/explain.h"
 #include "commands/trigger.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
 #include "nodes/parsenodes.h"
 #include "nodes/pathnodes.h"
+#include "parser/parse_relation.h"
 #include "pgstat.h"
 #include "storage/lock.h"
 #include "utils/acl.h"
+#include "utils/regproc.h"
 
-#if PG_VERSION_NUM / 10000 != 15
-#error "entropydb supports PostgreSQL 15"
+#if PG_VERSION_NUM >= 160000
+#include "varatt.h"
+
+#define Abs(x) ((x) < 0 ? -(x) : (x))
 #endif
+
+#if PG_VERSION_NUM >= 180000
+#include "commands/explain_format.h"
+#include "commands/explain_state.h"
+
+/* Its successor goes before a declaration, where this goes after. */
+#define pg_attribute_noreturn() __attribute__((noreturn))
+#endif
+
+/* What ExecutorRun_hook takes after the count of rows */
+#if PG_VERSION_NUM >= 180000
+#define EDB_MORE_RUN_PARAMETERS
+#define EDB_MORE_RUN_ARGUMENTS
+#else
+#define EDB_MORE_RUN_PARAMETERS , bool once
+#define EDB_MORE_RUN_ARGUMENTS , once
+#endif
+
+static inline List *
+edb_split_qualified_name(const char *name)
+{
+#if PG_VERSION_NUM >= 160000
+	return stringToQualifiedNameList(name, NULL);
+#else
+	return stringToQualifiedNameList(name);
+#endif
+}
 
 static inline bool
 edb_owns_relation(Oid relid, Oid role)
 {
+#if PG_VERSION_NUM >= 160000
+	return object_ownercheck(RelationRelationId, relid, role);
+#else
 	return pg_class_ownercheck(relid, role);
+#endif
 }
 
 static inline bool
 edb_may_execute(Oid function, Oid role)
 {
+#if PG_VERSION_NUM >= 160000
+	return object_aclcheck(ProcedureRelationId, function, role, ACL_EXECUTE) ==
+		   ACLCHECK_OK;
+#else
 	return pg_proc_aclcheck(function, role, ACL_EXECUTE) == ACLCHECK_OK;
+#endif
 }
 
 static inline bool
 edb_may_use_schema(Oid schema, Oid role)
 {
+#if PG_VERSION_NUM >= 160000
+	return object_aclcheck(NamespaceRelationId, schema, role, ACL_USAGE) == ACLCHECK_OK;
+#else
 	return pg_namespace_aclcheck(schema, role, ACL_USAGE) == ACLCHECK_OK;
+#endif
 }
 
-/* A view's query lists the view itself twice, as OLD and NEW, and reads neither. */
+/* In a rewritten query.  Since 16, the subquery that replaces a view carries its name. */
+static inline bool
+edb_is_view_entry(const RangeTblEntry *rte)
+{
+#if PG_VERSION_NUM >= 160000
+	return rte->rtekind == RTE_SUBQUERY && rte->relkind == RELKIND_VIEW;
+#else
+	return rte->rtekind == RTE_RELATION && rte->relkind == RELKIND_VIEW;
+#endif
+}
+
+/*
+ * Before 16, a view's own query starts with the view.  Since then nothing in it tells,
+ * so every subquery that is planned on its own is suspect.
+ */
+static inline bool
+edb_may_be_query_of_view(const PlannerInfo *root)
+{
+#if PG_VERSION_NUM >= 160000
+	return root->parent_root != NULL;
+#else
+	return edb_is_view_entry(linitial(root->parse->rtable));
+#endif
+}
+
+/* Before 16, a view's query lists the view itself as OLD and NEW, and reads neither. */
 static inline bool
 edb_is_view_placeholder(const RangeTblEntry *rte)
 {
+#if PG_VERSION_NUM >= 160000
+	return false;
+#else
 	return rte->requiredPerms == 0;
+#endif
 }
 
 /* The columns that a query reads from one of its relations */
 static inline Bitmapset *
 edb_selected_columns(const Query *query, const RangeTblEntry *rte)
 {
+#if PG_VERSION_NUM >= 160000
+	return getRTEPermissionInfo(query->rteperminfos, unconstify(RangeTblEntry *, rte))
+		->selectedCols;
+#else
 	return rte->selectedCols;
+#endif
 }
 
-/* The owner of the view that a relation is read through, or InvalidOid */
+/* The owner of the view that a query reads one of its relations through, or InvalidOid */
 static inline Oid
 edb_checked_as(const RangeTblEntry *rte)
 {
@@ -60,7 +156,11 @@ edb_checked_as(const RangeTblEntry *rte)
 static inline void
 edb_insert_index_tuples(ResultRelInfo *table, TupleTableSlot *row, EState *estate)
 {
+#if PG_VERSION_NUM >= 160000
+	(void) ExecInsertIndexTuples(table, row, estate, false, false, NULL, NIL, false);
+#else
 	(void) ExecInsertIndexTuples(table, row, estate, false, false, NULL, NIL);
+#endif
 }
 
 /* What the cumulative statistics have on a table, or will add to that */
@@ -76,18 +176,31 @@ typedef struct EdbTableCounts
 static inline EdbTableCounts
 edb_reported_counts(const PgStat_StatTabEntry *entry)
 {
+#if PG_VERSION_NUM >= 160000
+	return (EdbTableCounts){entry->tuples_inserted, entry->tuples_updated,
+							entry->tuples_deleted, entry->live_tuples, false};
+#else
 	return (EdbTableCounts){entry->tuples_inserted, entry->tuples_updated,
 							entry->tuples_deleted, entry->n_live_tuples, false};
+#endif
 }
 
 static inline EdbTableCounts
 edb_pending_counts(const PgStat_TableStatus *status)
 {
+#if PG_VERSION_NUM >= 160000
+	const PgStat_TableCounts *counts = &status->counts;
+
+	return (EdbTableCounts){counts->tuples_inserted, counts->tuples_updated,
+							counts->tuples_deleted, counts->delta_live_tuples,
+							counts->truncdropped};
+#else
 	const PgStat_TableCounts *counts = &status->t_counts;
 
 	return (EdbTableCounts){counts->t_tuples_inserted, counts->t_tuples_updated,
 							counts->t_tuples_deleted, counts->t_delta_live_tuples,
 							counts->t_truncdropped};
+#endif
 }
 
 static inline bool
@@ -96,13 +209,22 @@ edb_holds_lock(Oid relid, LOCKMODE mode)
 	LOCKTAG tag;
 
 	SET_LOCKTAG_RELATION(tag, MyDatabaseId, relid);
+#if PG_VERSION_NUM >= 170000
+	return LockHeldByMe(&tag, mode, false);
+#else
 	return LockHeldByMe(&tag, mode);
+#endif
 }
 
 static inline void
 edb_enable_trigger(Relation table, const char *trigger, char fires)
 {
+#if PG_VERSION_NUM >= 160000
+	EnableDisableTrigger(table, trigger, InvalidOid, fires, false, true,
+						 ShareRowExclusiveLock);
+#else
 	EnableDisableTrigger(table, trigger, fires, false, ShareRowExclusiveLock);
+#endif
 }
 
 static inline bool
@@ -111,6 +233,10 @@ edb_has_privileges(List *range_table)
 	return ExecCheckRTPerms(range_table, false);
 }
 
+/*
+ * Not the processed_groupClause of 16, which lacks the keys that WHERE makes constant:
+ * the select list may still show them.
+ */
 static inline List *
 edb_group_clause(const PlannerInfo *root)
 {
@@ -120,7 +246,44 @@ edb_group_clause(const PlannerInfo *root)
 static inline const Aggref *
 edb_planned_aggregate(const AggInfo *aggregate)
 {
+#if PG_VERSION_NUM >= 160000
+	return linitial_node(Aggref, aggregate->aggrefs);
+#else
 	return aggregate->representative_aggref;
+#endif
+}
+
+/* SET EXPRESSION gives every row a new value, and fires no trigger. */
+static inline bool
+edb_regenerates_column(const AlterTableCmd *command)
+{
+#if PG_VERSION_NUM >= 170000
+	return command->subtype == AT_SetExpression;
+#else
+	return false;
+#endif
+}
+
+/* Such a column is NULL in the rows that a trigger sees, whatever a scan gives for it. */
+static inline bool
+edb_is_virtual_column(const FormData_pg_attribute *column)
+{
+#if PG_VERSION_NUM >= 180000
+	return column->attgenerated == ATTRIBUTE_GENERATED_VIRTUAL;
+#else
+	return false;
+#endif
+}
+
+/* The SQL/JSON functions read the time zone with no call that a walker could find. */
+static inline bool
+edb_is_json_query(const Node *node)
+{
+#if PG_VERSION_NUM >= 170000
+	return IsA(node, JsonExpr);
+#else
+	return false;
+#endif
 }
 
 #endif
