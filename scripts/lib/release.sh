@@ -12,11 +12,11 @@ is_checkout() {
     [[ -e $root/.git ]]
 }
 
-# Lists files, one a line: those that git tracks, or those that came in the tarball.
-# Any arguments are further options for git ls-files.
+# Lists files, one a line: those that these options of git ls-files select, or, outside a
+# checkout, those that came in the tarball.
 list_sources() {
     if is_checkout; then
-        git -C "$root" -c core.quotePath=false ls-files --cached "$@" | LC_ALL=C sort -u |
+        git -C "$root" -c core.quotePath=false ls-files "$@" | LC_ALL=C sort -u |
             while IFS= read -r file; do
                 [[ ! -e $root/$file ]] || printf '%s\n' "$file"
             done
