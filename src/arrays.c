@@ -10,17 +10,27 @@
 
 #include "arrays.h"
 
+/* More than any argument can use, and than a table has columns */
+#define MAX_ELEMENTS 10000
+
 /* Refuses NULL elements, naming the argument that the array came from. */
 List *
 edb_text_list(Datum array, const char *argument)
 {
+	ArrayType *whole = DatumGetArrayTypeP(array);
 	List *strings = NIL;
 	Datum *elements;
 	bool *nulls;
 	int count;
 
-	deconstruct_array(DatumGetArrayTypeP(array), TEXTOID, -1, false, TYPALIGN_INT,
-					  &elements, &nulls, &count);
+	if (ArrayGetNItems(ARR_NDIM(whole), ARR_DIMS(whole)) > MAX_ELEMENTS)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+			 errmsg("argument \"%s\" has too many elements", argument),
+			 errhint(
+				 "Give a column name or an expression in each element, not values.")));
+	deconstruct_array(whole, TEXTOID, -1, false, TYPALIGN_INT, &elements, &nulls, &count);
 	for (int i = 0; i < count; i++)
 	{
 		if (nulls[i])
@@ -31,6 +41,17 @@ edb_text_list(Datum array, const char *argument)
 		strings = lappend(strings, TextDatumGetCString(elements[i]));
 	}
 	return strings;
+}
+
+Size
+edb_total_length(const List *strings)
+{
+	Size length = 0;
+	ListCell *cell;
+
+	foreach(cell, strings)
+		length += strlen(lfirst(cell));
+	return length;
 }
 
 /* A NULL pointer in the list becomes a NULL element. */

@@ -8,6 +8,7 @@
 #include "nodes/pg_list.h"
 
 extern List *edb_text_list(Datum array, const char *argument);
+extern Size edb_total_length(const List *strings);
 extern Datum edb_text_array(const List *strings);
 
 #endif

@@ -11,8 +11,10 @@
 #include "utils/builtins.h"
 #include "utils/rel.h"
 
+#include "arrays.h"
 #include "build/bucket_request.h"
 #include "build/definition.h"
+#include "domain/bulk.h"
 #include "domain/source.h"
 #include "model/attribute.h"
 #include "settings.h"
@@ -94,6 +96,7 @@ edb_named_columns(Relation source, const List *texts)
 											 : ERRCODE_TOO_MANY_COLUMNS),
 						errmsg("a summary must have 1 to %d columns", EDB_MAX_ATTRIBUTES),
 						errhint("Leave out \"columns\" to have them chosen.")));
+	edb_check_length("columns", edb_total_length(texts), EDB_MAX_DEFINITION_BYTES);
 	foreach(cell, texts)
 	{
 		EdbExpression expression = edb_parse_column(edb_source(source), lfirst(cell));
@@ -173,10 +176,12 @@ edb_attach_buckets(Relation source, const List *columns, Jsonb *buckets)
 
 	while ((key = edb_next_pair(&iterator, &value)) != NULL)
 	{
-		EdbColumnRecord *column = find_column(
+		EdbColumnRecord *column;
+
+		edb_check_length("buckets", strlen(key), EDB_MAX_DEFINITION_BYTES);
+		column = find_column(
 			columns, record_of(source, edb_parse_column(edb_source(source), key).tree)
 						 ->expression);
-
 		if (column == NULL)
 			ereport(ERROR,
 					(errcode(ERRCODE_UNDEFINED_COLUMN),
@@ -244,6 +249,7 @@ edb_attach_sets(Relation source, EdbRecord *record, const List *texts)
 	{
 		int s = 0;
 
+		edb_check_length("statistics", strlen(lfirst(cell)), EDB_MAX_DEFINITION_BYTES);
 		record->sets[record->nsets] = parse_set(source, record->columns, lfirst(cell));
 		while (record->sets[s] != record->sets[record->nsets])
 			s++;

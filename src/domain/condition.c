@@ -19,6 +19,9 @@
 #include "domain/memo.h"
 #include "domain/shape.h"
 
+/* Each value of a list is looked for by bisection. */
+#define CONSTANT_EFFORT 20
+
 typedef struct Solver
 {
 	const EdbCondition *condition;
@@ -459,6 +462,10 @@ edb_solve_condition(const EdbCondition *condition)
 	EdbComparison *comparison = edb_as_comparison(condition->operand.tree);
 	EdbSpans *result;
 
+	if (!edb_spend_effort(condition->effort,
+						  comparison ? (int64) comparison->nconstants * CONSTANT_EFFORT
+									 : 0))
+		return solver.result;
 	if (solver.column->kind == EDB_BY_RANGE)
 		solve_for_ranges(&solver, comparison);
 	else

@@ -36,7 +36,7 @@ edb_refuse_complexity(EdbInquiry *inquiry)
 			.sqlstate = ERRCODE_STATEMENT_TOO_COMPLEX,
 			.message = "predicate is too complex for a summary",
 			.detail = psprintf(
-				"It has too many conditions, or its ORs across columns split it into more than %d cases.",
+				"It has too many conditions or values, or its ORs across columns split it into more than %d cases.",
 				EDB_MAX_TERMS),
 			.hint =
 				"Write alternatives on one column with IN, or ask in several parts."});

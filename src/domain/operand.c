@@ -15,6 +15,7 @@
 #include "optimizer/optimizer.h"
 #include "utils/lsyscache.h"
 
+#include "domain/bulk.h"
 #include "domain/operand.h"
 
 typedef struct Binding
@@ -133,7 +134,7 @@ edb_reads_one_exact_column(const EdbDomain *domain, Node *tree)
 
 /*
  * Refuses an expression that reads more than one column, or one that is not
- * there.  After any refusal, the operand is a NULL.
+ * there, or that is too large.  After any refusal, the operand is a NULL.
  */
 EdbOperand
 edb_bind_operand(EdbInquiry *inquiry, EdbExpression expression)
@@ -142,13 +143,18 @@ edb_bind_operand(EdbInquiry *inquiry, EdbExpression expression)
 	Binding binding = {inquiry, inquiry->domain, expression,
 					   edb_reads_one_exact_column(inquiry->domain, tree), -1};
 	Node *bound = replace_column(tree, &binding);
+	int nparts = 0;
 
+	if (inquiry->refusal == NULL)
+	{
+		bound = (Node *) expression_planner((Expr *) bound);
+		nparts = edb_count_parts(inquiry, bound);
+	}
 	if (inquiry->refusal != NULL)
 		return (EdbOperand){
 			-1, (Node *) makeNullConst(exprType(tree), -1, exprCollation(tree)),
 			expression};
-	return (EdbOperand){binding.column, (Node *) expression_planner((Expr *) bound),
-						expression};
+	return (EdbOperand){binding.column, bound, expression, nparts};
 }
 
 Node *

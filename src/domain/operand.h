@@ -15,6 +15,7 @@ typedef struct EdbOperand
 	int column; /* -1 if it reads none */
 	Node *tree; /* with a placeholder for the column, and ready to run */
 	EdbExpression original;
+	int nparts;
 } EdbOperand;
 
 /* Runs an expression for one value of its column after another. */

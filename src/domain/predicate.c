@@ -13,12 +13,18 @@
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 
+#include "domain/chains.h"
 #include "domain/condition.h"
 #include "domain/formula.h"
 #include "domain/predicate.h"
 
 /* A condition takes a few kilobytes to bind and solve. */
-#define CONDITION_EFFORT 100
+#define CONDITION_EFFORT 70
+#define PART_EFFORT 10
+
+/* Each condition copies what is still undecided, which takes time but no lasting memory.
+ */
+#define SPANS_COPIED_PER_EFFORT 8
 
 typedef struct Compiler
 {
@@ -76,6 +82,7 @@ compile_condition(Compiler *compiler, Node *node, int wanted)
 							  .wanted = wanted};
 	EdbSpans *set;
 
+	edb_spend_effort(&compiler->effort, (int64) operand.nparts * PART_EFFORT);
 	if (c < 0 || !edb_reads_placeholder(operand.tree))
 	{
 		bool is_null;
@@ -86,7 +93,8 @@ compile_condition(Compiler *compiler, Node *node, int wanted)
 	condition.axis = &compiler->axes[c];
 	condition.within = undecided_positions(compiler, c);
 	set = edb_solve_condition(&condition);
-	edb_spend_effort(&compiler->effort, set->count);
+	edb_spend_effort(&compiler->effort,
+					 set->count + condition.within->count / SPANS_COPIED_PER_EFFORT);
 	if (condition.axis->column->kind == EDB_BY_RANGE)
 		name_lone_values(condition.axis, condition.within, set);
 	return edb_member_formula(c, set);
@@ -134,7 +142,7 @@ compile_connective(Compiler *compiler, BoolExpr *node, int wanted)
 	if (wants_high != ((wanted & EDB_FALSE) != 0))
 		return compile_list(
 			compiler, wants_high == (node->boolop == AND_EXPR) ? EDB_ALL_OF : EDB_ANY_OF,
-			node->args, wanted);
+			edb_shorten_chains(compiler->domain, node), wanted);
 
 	/* Unknown is at least and at most unknown; known is true or false. */
 	parts = list_make1(compile(compiler, (Node *) node, first));

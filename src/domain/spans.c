@@ -124,6 +124,9 @@ edb_spans_overlap(const EdbSpans *set, const EdbSpans *by)
 		if (j == by->count || by->spans[j].first > set->spans[i].first ||
 			by->spans[j].last < set->spans[i].last)
 			return EDB_OVERLAP_SOME;
+
+		/* Skips those that lie in the same span, so the smaller set bounds the time. */
+		i = Max(i, edb_span_reaching(set, by->spans[j].last) - 1);
 	}
 	return set->has_null && !by->has_null ? EDB_OVERLAP_SOME : EDB_OVERLAP_ALL;
 }

@@ -12,6 +12,7 @@
 #include "utils/memutils.h"
 
 #include "arrays.h"
+#include "domain/bulk.h"
 #include "query/question.h"
 #include "settings.h"
 
@@ -143,6 +144,7 @@ edb_group_by(PG_FUNCTION_ARGS)
 				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				 errmsg("argument \"group_by\" must have 1 to %d elements", MAX_KEYS),
 				 errhint("For a count without groups, use edb_estimate().")));
+	edb_check_length("group_by", edb_total_length(columns), EDB_MAX_QUESTION_BYTES);
 	if (isnan(min_rows) || min_rows < 0)
 		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 						errmsg("argument \"min_estimate\" must not be negative or NaN"),
@@ -150,7 +152,9 @@ edb_group_by(PG_FUNCTION_ARGS)
 	question = edb_pose_question(TextDatumGetCString(PG_GETARG_DATUM(0)),
 								 TextDatumGetCString(PG_GETARG_DATUM(2)), NULL, columns);
 	listing = list_groups(&question, min_rows);
-	InitMaterializedSRF(fcinfo, 0);
+
+	/* Looking the row type up would leak at each call, until the statement ends. */
+	InitMaterializedSRF(fcinfo, MAT_SRF_USE_EXPECTED_DESC);
 	return_groups(&listing, (ReturnSetInfo *) fcinfo->resultinfo);
 	return (Datum) 0;
 }

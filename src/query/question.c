@@ -7,6 +7,7 @@
 #include "funcapi.h"
 
 #include "catalog/rights.h"
+#include "domain/bulk.h"
 #include "domain/predicate.h"
 #include "query/question.h"
 
@@ -35,6 +36,13 @@ edb_question_of(const EdbSummary *summary, EdbExpression predicate)
 	return question;
 }
 
+static EdbExpression
+parse_predicate(EdbSource source, const char *text, const EdbArguments *arguments)
+{
+	edb_check_length("predicate", strlen(text), EDB_MAX_QUESTION_BYTES);
+	return edb_parse_predicate(source, text, arguments);
+}
+
 /*
  * Opens a summary, and parses a predicate and further columns or expressions.
  * The rights are checked before anything sees a stored value.
@@ -46,7 +54,7 @@ edb_pose_question(const char *name, const char *predicate, const EdbArguments *a
 	const EdbSummary *summary = edb_open_summary(name, false);
 	EdbExpression *expressions = palloc(list_length(columns) * sizeof(EdbExpression));
 	EdbSource source = edb_open_source(&summary->domain);
-	EdbExpression where = edb_parse_predicate(source, predicate, arguments);
+	EdbExpression where = parse_predicate(source, predicate, arguments);
 	Bitmapset *read = edb_columns_read(where.tree);
 	EdbQuestion question;
 

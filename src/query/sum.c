@@ -6,6 +6,7 @@
 
 #include "utils/builtins.h"
 
+#include "domain/bulk.h"
 #include "domain/measure.h"
 #include "query/question.h"
 
@@ -54,13 +55,22 @@ add_terms(Total *total, const EdbQuestion *question)
 	}
 }
 
+static char *
+expression_text(Datum argument)
+{
+	char *expression = TextDatumGetCString(argument);
+
+	edb_check_length("expression", strlen(expression), EDB_MAX_QUESTION_BYTES);
+	return expression;
+}
+
 /* The arguments are the summary, the expression and the predicate. */
 static Total
 add_up(FunctionCallInfo fcinfo)
 {
 	EdbQuestion question = edb_pose_question(
 		TextDatumGetCString(PG_GETARG_DATUM(0)), TextDatumGetCString(PG_GETARG_DATUM(2)),
-		NULL, list_make1(TextDatumGetCString(PG_GETARG_DATUM(1))));
+		NULL, list_make1(expression_text(PG_GETARG_DATUM(1))));
 	EdbMeasure measure = edb_begin_measure(&question.inquiry, question.expressions[0]);
 	Total total = {.measure = &measure};
 
