@@ -20,7 +20,7 @@
 #include "domain/shape.h"
 
 /* Each value of a list is looked for by bisection. */
-#define CONSTANT_EFFORT 20
+#define CONSTANT_EFFORT 30
 
 typedef struct Solver
 {

@@ -153,7 +153,7 @@ edb_bind_operand(EdbInquiry *inquiry, EdbExpression expression)
 	if (inquiry->refusal != NULL)
 		return (EdbOperand){
 			-1, (Node *) makeNullConst(exprType(tree), -1, exprCollation(tree)),
-			expression};
+			expression, 0};
 	return (EdbOperand){binding.column, bound, expression, nparts};
 }
 

@@ -70,6 +70,7 @@ my $range_triple = "$range_pair AND " . in_bucket('z', 6);
 my %large = (
 	'IN of 10,000 on values' => q{'a IN (' || series('%s * 2', ',', 10000) || ')'},
 	'IN of 10,000 on ranges' => q{'x IN (' || series('%s + 999', ',', 10000) || ')'},
+	'IN of 100,000' => q{'x IN (' || series('%s + 999', ',', 50000) || ',' || series('-%s', ',', 50000) || ')'},
 	'OR of 10,000 on one column' => q{series('x = %s + 999', ' OR ', 10000)},
 	'AND of 10,000 on one column' => q{series('a <> %s * 2', ' AND ', 10000)},
 	'a long OR with a NULL' => q{series('a = %s', ' OR ', 150) || ' OR a = NULL::integer'},
