@@ -148,9 +148,14 @@ edb_selected_columns(const Query *query, const RangeTblEntry *rte)
 
 /* The owner of the view that a query reads one of its relations through, or InvalidOid */
 static inline Oid
-edb_checked_as(const RangeTblEntry *rte)
+edb_checked_as(const Query *query, const RangeTblEntry *rte)
 {
+#if PG_VERSION_NUM >= 160000
+	return getRTEPermissionInfo(query->rteperminfos, unconstify(RangeTblEntry *, rte))
+		->checkAsUser;
+#else
 	return rte->checkAsUser;
+#endif
 }
 
 static inline void
@@ -228,9 +233,13 @@ edb_enable_trigger(Relation table, const char *trigger, char fires)
 }
 
 static inline bool
-edb_has_privileges(List *range_table)
+edb_has_privileges(const Query *query)
 {
-	return ExecCheckRTPerms(range_table, false);
+#if PG_VERSION_NUM >= 160000
+	return ExecCheckPermissions(query->rtable, query->rteperminfos, false);
+#else
+	return ExecCheckRTPerms(query->rtable, false);
+#endif
 }
 
 /*

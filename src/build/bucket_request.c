@@ -12,6 +12,7 @@
 #include "utils/timestamp.h"
 
 #include "build/bucket_request.h"
+#include "compat.h"
 #include "domain/column.h"
 
 static void refuse(const char *column, const char *detail) pg_attribute_noreturn();

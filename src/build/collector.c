@@ -19,11 +19,12 @@
 #include "build/counter.h"
 #include "build/progress.h"
 #include "build/survey.h"
+#include "compat.h"
 
 #define FIRST_VALUE_ARGUMENT 3
 #define ROWS_PER_PROGRESS_STEP 256
 
-typedef struct ScanState
+typedef struct CollectorState
 {
 	ExpandedObjectHeader header;
 	EdbImage specification;
@@ -31,7 +32,7 @@ typedef struct ScanState
 	EdbType types[EDB_MAX_ATTRIBUTES];
 	uint64 nrows;
 	EdbWriter flat; /* kept between asking for its size and for its bytes */
-} ScanState;
+} CollectorState;
 
 PG_FUNCTION_INFO_V1(edb_scan_row);
 PG_FUNCTION_INFO_V1(edb_scan_combine);
@@ -100,7 +101,7 @@ edb_collector_merge(EdbCollector *collector, Datum partial)
 static Size
 flat_size(ExpandedObjectHeader *header)
 {
-	ScanState *state = (ScanState *) header;
+	CollectorState *state = (CollectorState *) header;
 
 	if (state->flat.nbits == 0)
 	{
@@ -119,18 +120,18 @@ static void
 flatten(ExpandedObjectHeader *header, void *result, Size size)
 {
 	SET_VARSIZE(result, size);
-	memcpy(VARDATA(result), ((ScanState *) header)->flat.bytes, size - VARHDRSZ);
+	memcpy(VARDATA(result), ((CollectorState *) header)->flat.bytes, size - VARHDRSZ);
 }
 
 static const ExpandedObjectMethods scan_state_methods = {flat_size, flatten};
 
 /* The executor keeps an expanded state in place only if it is a child of this context. */
-static ScanState *
+static CollectorState *
 create_state(FunctionCallInfo fcinfo, EdbImage specification)
 {
 	MemoryContext context;
 	MemoryContext caller;
-	ScanState *state;
+	CollectorState *state;
 
 	if (AggCheckCallContext(fcinfo, &context) != AGG_CONTEXT_AGGREGATE)
 		ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
@@ -138,7 +139,7 @@ create_state(FunctionCallInfo fcinfo, EdbImage specification)
 						errhint("It is internal to create_summary().")));
 	context = AllocSetContextCreate(context, "entropydb scan", ALLOCSET_DEFAULT_SIZES);
 	caller = MemoryContextSwitchTo(context);
-	state = palloc0(sizeof(ScanState));
+	state = palloc0(sizeof(CollectorState));
 	EOH_init_header(&state->header, &scan_state_methods, context);
 	state->specification.size = specification.size;
 	state->specification.bytes =
@@ -149,17 +150,17 @@ create_state(FunctionCallInfo fcinfo, EdbImage specification)
 }
 
 /* Returns NULL before the first row. */
-static ScanState *
+static CollectorState *
 state_to_change(FunctionCallInfo fcinfo)
 {
-	ScanState *state;
+	CollectorState *state;
 
 	if (PG_ARGISNULL(0))
 		return NULL;
 	if (!VARATT_IS_EXTERNAL_EXPANDED_RW(PG_GETARG_POINTER(0)) ||
 		DatumGetEOHP(PG_GETARG_DATUM(0))->eoh_methods != &scan_state_methods)
 		elog(ERROR, "state of edb_scan() is not its own");
-	state = (ScanState *) DatumGetEOHP(PG_GETARG_DATUM(0));
+	state = (CollectorState *) DatumGetEOHP(PG_GETARG_DATUM(0));
 	if (state->flat.nbits > 0)
 	{
 		pfree(state->flat.bytes);
@@ -168,10 +169,10 @@ state_to_change(FunctionCallInfo fcinfo)
 	return state;
 }
 
-static ScanState *
+static CollectorState *
 begin_scan(FunctionCallInfo fcinfo)
 {
-	ScanState *state =
+	CollectorState *state =
 		create_state(fcinfo, PG_ARGISNULL(1) ? (EdbImage){"", 0}
 											 : edb_bytea_image(PG_GETARG_DATUM(1)));
 	const EdbCollector *collector = state->collector;
@@ -213,7 +214,7 @@ row_salt(FunctionCallInfo fcinfo, uint64 row_number)
 Datum
 edb_scan_row(PG_FUNCTION_ARGS)
 {
-	ScanState *state = state_to_change(fcinfo);
+	CollectorState *state = state_to_change(fcinfo);
 	EdbDigest values[EDB_MAX_ATTRIBUTES];
 	const EdbCollector *collector;
 	MemoryContext caller;
@@ -248,7 +249,7 @@ edb_scan_row(PG_FUNCTION_ARGS)
 Datum
 edb_scan_combine(PG_FUNCTION_ARGS)
 {
-	ScanState *state = state_to_change(fcinfo);
+	CollectorState *state = state_to_change(fcinfo);
 
 	if (!PG_ARGISNULL(1))
 	{

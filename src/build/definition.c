@@ -7,6 +7,7 @@
  */
 #include "postgres.h"
 
+#include "access/sysattr.h"
 #include "port/pg_bitutils.h"
 #include "utils/builtins.h"
 #include "utils/rel.h"
@@ -14,6 +15,7 @@
 #include "arrays.h"
 #include "build/bucket_request.h"
 #include "build/definition.h"
+#include "compat.h"
 #include "domain/bulk.h"
 #include "domain/source.h"
 #include "model/attribute.h"
@@ -76,11 +78,30 @@ find_column(const List *columns, const char *expression)
 	return NULL;
 }
 
+static void
+refuse_virtual_columns(Relation source, Node *tree)
+{
+	Bitmapset *read = edb_columns_read(tree);
+
+	for (int i = 0; i < RelationGetNumberOfAttributes(source); i++)
+	{
+		Form_pg_attribute column = TupleDescAttr(RelationGetDescr(source), i);
+
+		if (edb_is_virtual_column(column) &&
+			bms_is_member(column->attnum - FirstLowInvalidHeapAttributeNumber, read))
+			ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+							errmsg("virtual column \"%s\" cannot be summarized",
+								   NameStr(column->attname)),
+							errhint("Summarize the expression that generates it.")));
+	}
+}
+
 static EdbColumnRecord *
 record_of(Relation source, Node *tree)
 {
 	EdbColumnRecord *column = palloc0(sizeof(EdbColumnRecord));
 
+	refuse_virtual_columns(source, tree);
 	edb_spell_column(column, source, tree);
 	return column;
 }
@@ -137,6 +158,8 @@ edb_default_columns(Relation source, StringInfo omissions)
 			edb_omit(
 				omissions, name,
 				psprintf("type %s has no order", format_type_be(attribute->atttypid)));
+		else if (edb_is_virtual_column(attribute))
+			edb_omit(omissions, name, "virtual");
 		else if (list_length(columns) == EDB_MAX_ATTRIBUTES)
 			edb_omit(omissions, name,
 					 psprintf("beyond the limit of %d", EDB_MAX_ATTRIBUTES));

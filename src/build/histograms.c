@@ -24,6 +24,7 @@
 #include "utils/syscache.h"
 
 #include "build/histograms.h"
+#include "compat.h"
 #include "model/cells.h"
 #include "model/ladder.h"
 

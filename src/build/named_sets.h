@@ -7,6 +7,7 @@
 
 #include "build/set_jobs.h"
 #include "catalog/record.h"
+#include "compat.h"
 
 typedef struct EdbNamedSets
 {

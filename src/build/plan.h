@@ -7,6 +7,7 @@
 
 #include "utils/jsonb.h"
 
+#include "compat.h"
 #include "model/methods.h"
 #include "model/pairs.h"
 #include "model/solver.h"

@@ -13,6 +13,7 @@
  */
 #include "postgres.h"
 
+#include "access/sysattr.h"
 #include "commands/trigger.h"
 #include "lib/ilist.h"
 #include "nodes/nodeFuncs.h"
@@ -30,6 +31,7 @@
 #include "catalog/rights.h"
 #include "catalog/shared.h"
 #include "catalog/uses.h"
+#include "compat.h"
 #include "domain/memo.h"
 #include "settings.h"
 
@@ -235,12 +237,44 @@ stand_in_for(const EdbRecord *record)
 	return columns;
 }
 
+/* An input function or a domain's constraint can quote the value that it was given. */
+static EdbStoredModel
+read_image_discreetly(EdbImage image, EdbDomain *domain)
+{
+	MemoryContext context = CurrentMemoryContext;
+	EdbStoredModel stored;
+
+	edb_pin_setting("client_min_messages", "error");
+	PG_TRY();
+	{
+		stored = edb_read_image(image, domain->columns, domain->ncolumns);
+	}
+	PG_CATCH();
+	{
+		int code = geterrcode();
+
+		if (code == ERRCODE_QUERY_CANCELED || code == ERRCODE_DATA_CORRUPTED)
+			PG_RE_THROW();
+		MemoryContextSwitchTo(context);
+		FlushErrorState();
+		ereport(ERROR,
+				(errcode(code),
+				 errmsg("could not read the values of summary \"%s\"", domain->summary),
+				 errhint("The reason is shown to roles that may select every column.")));
+	}
+	PG_END_TRY();
+	return stored;
+}
+
 /* Stored expressions and values are read as the owner: a domain's constraints can run. */
 static EdbStoredModel
 fill_domain(Entry *entry, const EdbRecord *record, EdbImage image)
 {
 	EdbDomain *domain = &entry->summary.domain;
 	int ncolumns = list_length(record->columns);
+	bool may_see_all =
+		edb_may_read(record->source, record->owner,
+					 bms_make_singleton(-FirstLowInvalidHeapAttributeNumber));
 	EdbIdentity caller;
 	EdbSource source;
 	EdbStoredModel stored;
@@ -277,7 +311,8 @@ fill_domain(Entry *entry, const EdbRecord *record, EdbImage image)
 		domain->columns[c].zone = edb_record_zone(record);
 		entry->has_expressions |= !IsA(tree, Var);
 	}
-	stored = edb_read_image(image, domain->columns, ncolumns);
+	stored = may_see_all ? edb_read_image(image, domain->columns, ncolumns)
+						 : read_image_discreetly(image, domain);
 	edb_restore_identity(&caller);
 	edb_close_source(source);
 	return stored;

@@ -29,6 +29,7 @@
 #include "catalog/baseline.h"
 #include "catalog/respell.h"
 #include "catalog/uses.h"
+#include "compat.h"
 
 /* What only shows before a command, for when it has run */
 typedef struct Foresight
@@ -266,6 +267,10 @@ follow_alter_table(const AlterTableStmt *alter)
 			invalidate_readers(
 				alter->relation, command->name,
 				psprintf("the type of column \"%s\" was altered", command->name));
+		else if (edb_regenerates_column(command))
+			invalidate_readers(
+				alter->relation, command->name,
+				psprintf("the expression of column \"%s\" was altered", command->name));
 		else if (command->subtype == AT_DropColumn)
 			invalidate_readers(alter->relation, command->name,
 							   psprintf("column \"%s\" was dropped", command->name));

@@ -15,6 +15,7 @@
 #include "utils/ruleutils.h"
 
 #include "catalog/record.h"
+#include "compat.h"
 #include "domain/source.h"
 #include "settings.h"
 
@@ -36,7 +37,7 @@ edb_column_collation(const EdbColumnRecord *column)
 	int guc_level = edb_pin_text_forms();
 	Oid collation =
 		column->collation
-			? get_collation_oid(stringToQualifiedNameList(column->collation), true)
+			? get_collation_oid(edb_split_qualified_name(column->collation), true)
 			: InvalidOid;
 
 	edb_unpin(guc_level);

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 
 #include "domain/bulk.h"
@@ -11,6 +12,8 @@
 /* Taking an expression apart costs its size times the square of its depth. */
 #define MAX_DEPTH 100
 #define MAX_PARTS 20000
+
+#define MAX_COPIED_PARTS 200000
 
 typedef struct Census
 {
@@ -30,6 +33,72 @@ edb_check_length(const char *argument, Size length, Size most)
 			 errdetail("Its text has %zu bytes, and the limit is %zu.", length, most),
 			 errhint(
 				 "Put a long expression in a function. Pass a long list of values to edb_estimate() as an array, with = ANY ($1).")));
+}
+
+static bool copies_too_much(Node *raw, Census *census);
+
+/* A list of literals is usually made an array, and then the operand is used once. */
+static int
+uses_of_left_operand(const A_Expr *test)
+{
+	ListCell *cell;
+
+	if (test->kind == AEXPR_BETWEEN || test->kind == AEXPR_NOT_BETWEEN)
+		return 2;
+	if (test->kind == AEXPR_BETWEEN_SYM || test->kind == AEXPR_NOT_BETWEEN_SYM)
+		return 4;
+	foreach(cell, test->kind == AEXPR_IN ? (List *) test->rexpr : NIL)
+	{
+		const Node *item =
+			IsA(lfirst(cell), TypeCast) ? ((TypeCast *) lfirst(cell))->arg : lfirst(cell);
+
+		if (!IsA(item, A_Const) && !IsA(item, ParamRef))
+			return list_length((List *) test->rexpr);
+	}
+	return test->kind == AEXPR_IN ? 2 : 1;
+}
+
+static bool
+copies_too_often(Node *raw, int times, Census *census)
+{
+	int64 copies = census->copies;
+	bool exceeds;
+
+	census->copies *= times;
+	exceeds = copies_too_much(raw, census);
+	census->copies = copies;
+	return exceeds;
+}
+
+static bool
+copies_too_much(Node *raw, Census *census)
+{
+	A_Expr *test = (A_Expr *) raw;
+
+	if (raw == NULL)
+		return false;
+	check_stack_depth();
+	census->nparts += census->copies - 1;
+	if (census->nparts > MAX_COPIED_PARTS)
+		return true;
+	if (!IsA(raw, A_Expr))
+		return raw_expression_tree_walker(raw, copies_too_much, census);
+	return copies_too_often(test->lexpr, uses_of_left_operand(test), census) ||
+		   copies_too_often(
+			   test->rexpr,
+			   test->kind == AEXPR_BETWEEN_SYM || test->kind == AEXPR_NOT_BETWEEN_SYM ? 2
+																					  : 1,
+			   census);
+}
+
+/* The parser copies the operands of BETWEEN and IN, so nesting those doubles its work. */
+void
+edb_check_raw_size(Node *raw)
+{
+	if (copies_too_much(raw, &(Census){.copies = 1}))
+		ereport(ERROR, (errcode(ERRCODE_STATEMENT_TOO_COMPLEX),
+						errmsg("expression is too complex for a summary"),
+						errhint("Nest BETWEEN and IN less deeply.")));
 }
 
 static bool exceeds_limits(Node *node, Census *census);

@@ -12,6 +12,7 @@
 #define EDB_MAX_DEFINITION_BYTES ((Size) 64 * 1024)
 
 extern void edb_check_length(const char *argument, Size length, Size most);
+extern void edb_check_raw_size(Node *raw);
 extern int edb_count_parts(EdbInquiry *inquiry, Node *tree);
 
 #endif

@@ -19,6 +19,7 @@
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
+#include "compat.h"
 #include "domain/memo.h"
 
 /* Past either limit the least recently used go, once nobody uses them. */
@@ -99,7 +100,8 @@ has_changing_part(Node *node, void *unused)
 	if (node == NULL)
 		return false;
 	return IsA(node, SQLValueFunction) || IsA(node, CoerceToDomain) ||
-		   IsA(node, XmlExpr) || check_functions_in_node(node, may_change, NULL) ||
+		   IsA(node, XmlExpr) || edb_is_json_query(node) ||
+		   check_functions_in_node(node, may_change, NULL) ||
 		   expression_tree_walker(node, has_changing_part, NULL);
 }
 

@@ -20,6 +20,7 @@
 #include "utils/numeric.h"
 #include "utils/timestamp.h"
 
+#include "compat.h"
 #include "domain/scale.h"
 
 #define FLOAT4_INFINITY INT64CONST(0x7F800000)

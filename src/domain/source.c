@@ -23,7 +23,7 @@
 #include "utils/rel.h"
 #include "utils/ruleutils.h"
 
-#include "catalog/rights.h"
+#include "domain/bulk.h"
 #include "domain/source.h"
 #include "domain/value.h"
 
@@ -242,9 +242,10 @@ parse(const Request *request)
 	Node *tree;
 
 	error_context_stack = &callback;
-	tree =
-		transformExpr(pstate, request->raw ? request->raw : raw_expression(request),
-					  request->is_predicate ? EXPR_KIND_WHERE : EXPR_KIND_SELECT_TARGET);
+	tree = request->raw ? request->raw : raw_expression(request);
+	edb_check_raw_size(tree);
+	tree = transformExpr(
+		pstate, tree, request->is_predicate ? EXPR_KIND_WHERE : EXPR_KIND_SELECT_TARGET);
 	if (request->is_predicate)
 		tree = coerce_to_boolean(pstate, tree, "WHERE");
 	else if (exprType(tree) == UNKNOWNOID)
@@ -260,11 +261,8 @@ parse(const Request *request)
 EdbExpression
 edb_parse_predicate(EdbSource source, const char *text, const EdbArguments *arguments)
 {
-	EdbExpression predicate =
-		parse(&(Request){source, text, .is_predicate = true, .arguments = arguments});
-
-	edb_check_may_evaluate(predicate.tree);
-	return predicate;
+	edb_check_length("predicate", strlen(text), EDB_MAX_QUESTION_BYTES);
+	return parse(&(Request){source, text, .is_predicate = true, .arguments = arguments});
 }
 
 EdbExpression
@@ -290,11 +288,9 @@ is_column_name(EdbSource source, const char *text)
 EdbExpression
 edb_parse_column(EdbSource source, const char *text)
 {
-	EdbExpression column = edb_parse_expression(
-		source, is_column_name(source, text) ? quote_identifier(text) : text);
-
-	edb_check_may_evaluate(column.tree);
-	return column;
+	if (is_column_name(source, text))
+		text = quote_identifier(text);
+	return edb_parse_expression(source, text);
 }
 
 /* Returns NIL unless the text is nothing but names, spelt as they are, between commas. */

@@ -12,6 +12,7 @@
 #include "utils/numeric.h"
 #include "utils/typcache.h"
 
+#include "compat.h"
 #include "domain/value.h"
 
 static const EdbType bytea_type = {.id = BYTEAOID, .length = -1};

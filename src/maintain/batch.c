@@ -20,6 +20,7 @@
 #include "utils/float.h"
 #include "utils/lsyscache.h"
 
+#include "compat.h"
 #include "maintain/batch.h"
 #include "settings.h"
 

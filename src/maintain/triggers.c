@@ -58,9 +58,9 @@ trigger_name(const Kind *kind, const char *summary)
 
 	if (length <= room)
 		return psprintf("%s%s", kind->prefix, summary);
-	return psprintf("%s%.*s_%016" INT64_MODIFIER "x", kind->prefix,
+	return psprintf("%s%.*s_%016llx", kind->prefix,
 					pg_mbcliplen(summary, length, room - HASH_BYTES), summary,
-					edb_fingerprint((EdbImage){summary, length}));
+					(unsigned long long) edb_fingerprint((EdbImage){summary, length}));
 }
 
 bool

@@ -8,7 +8,7 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_class.h"
+#include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
@@ -81,32 +81,49 @@ match_join_tree(Matcher *matcher, const RangeTblEntry *table)
 			"It must be a plain SELECT with no LIMIT, DISTINCT, ORDER BY, UNION, window, volatile or set-returning function, and no security barrier.");
 }
 
+/* The query that lists a table: this one, or a subquery that was planned on its own */
+static const Query *
+query_listing(const PlannerInfo *root, const RangeTblEntry *table)
+{
+	const Query *query = list_member_ptr(root->parse->rtable, table) ? root->parse : NULL;
+
+	check_stack_depth();
+	for (int i = 1; query == NULL && i < root->simple_rel_array_size; i++)
+	{
+		const RelOptInfo *relation = root->simple_rel_array[i];
+
+		if (relation != NULL && relation->subroot != NULL)
+			query = query_listing(relation->subroot, table);
+	}
+	return query;
+}
+
 /*
- * Did the caller write every condition and expression, and name the views?  A view's own
- * query starts with the view, and whatever it names is read as its owner.
+ * Did the caller write every condition and expression, and name the views?  Whatever a
+ * view's own query names is read as its owner.
  */
 static bool
 views_show_all_rows(const Matcher *matcher)
 {
-	List *range_table = matcher->root->parse->rtable;
+	const Query *query = matcher->root->parse;
 	bool caller_named_one = false;
 	ListCell *cell;
 
-	foreach(cell, range_table)
+	if (edb_may_be_query_of_view(matcher->root))
+		return false;
+	foreach(cell, query->rtable)
 	{
 		const RangeTblEntry *rte = lfirst(cell);
 
-		if (rte->rtekind != RTE_RELATION || rte->relkind != RELKIND_VIEW)
+		if (!edb_is_view_entry(rte))
 			continue;
-		if (cell == list_head(range_table) ||
-			!edb_view_shows_columns(rte->relid,
-									edb_selected_columns(matcher->root->parse, rte)))
+		if (!edb_view_shows_columns(rte->relid, edb_selected_columns(query, rte)))
 			return false;
 		caller_named_one |=
-			!edb_is_view_placeholder(rte) && !OidIsValid(edb_checked_as(rte));
+			!edb_is_view_placeholder(rte) && !OidIsValid(edb_checked_as(query, rte));
 	}
 	return caller_named_one && !matcher->has_inner_conditions &&
-		   edb_has_privileges(range_table);
+		   edb_has_privileges(query);
 }
 
 static bool
@@ -305,7 +322,7 @@ edb_match_query(PlannerInfo *root, const RangeTblEntry *table, List *results)
 	EdbRequest *request = &matcher.match.request;
 
 	request->table = table->relid;
-	request->view_owner = edb_checked_as(table);
+	request->view_owner = edb_checked_as(query_listing(root, table), table);
 	request->opted_in = edb_query_opts_in(root);
 	match_join_tree(&matcher, table);
 	if (matcher.match.refusal != NULL)

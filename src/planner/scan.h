@@ -7,6 +7,7 @@
 
 #include "nodes/extensible.h"
 
+#include "compat.h"
 #include "planner/answer.h"
 
 #define EDB_SCAN_NAME "EntropyDB"

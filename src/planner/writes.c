@@ -15,6 +15,7 @@
 #include "tcop/utility.h"
 #include "utils/fmgroids.h"
 
+#include "compat.h"
 #include "planner/writes.h"
 
 static planner_hook_type previous_planner = NULL;
@@ -83,9 +84,10 @@ start_query(QueryDesc *query, int flags)
 }
 
 static void
-run_query(QueryDesc *query, ScanDirection direction, uint64 count, bool once)
+run_query(QueryDesc *query, ScanDirection direction, uint64 count EDB_MORE_RUN_PARAMETERS)
 {
-	RUN_STATEMENT(query_writes(query), previous_run(query, direction, count, once));
+	RUN_STATEMENT(query_writes(query),
+				  previous_run(query, direction, count EDB_MORE_RUN_ARGUMENTS));
 }
 
 static void

@@ -7,7 +7,6 @@
 #include "funcapi.h"
 
 #include "catalog/rights.h"
-#include "domain/bulk.h"
 #include "domain/predicate.h"
 #include "query/question.h"
 
@@ -36,13 +35,6 @@ edb_question_of(const EdbSummary *summary, EdbExpression predicate)
 	return question;
 }
 
-static EdbExpression
-parse_predicate(EdbSource source, const char *text, const EdbArguments *arguments)
-{
-	edb_check_length("predicate", strlen(text), EDB_MAX_QUESTION_BYTES);
-	return edb_parse_predicate(source, text, arguments);
-}
-
 /*
  * Opens a summary, and parses a predicate and further columns or expressions.
  * The rights are checked before anything sees a stored value.
@@ -53,18 +45,26 @@ edb_pose_question(const char *name, const char *predicate, const EdbArguments *a
 {
 	const EdbSummary *summary = edb_open_summary(name, false);
 	EdbExpression *expressions = palloc(list_length(columns) * sizeof(EdbExpression));
-	EdbSource source = edb_open_source(&summary->domain);
-	EdbExpression where = parse_predicate(source, predicate, arguments);
-	Bitmapset *read = edb_columns_read(where.tree);
+	const EdbDomain *domain = &summary->domain;
+	EdbSource source = edb_open_source(domain);
+	EdbExpression where;
+	List *trees;
 	EdbQuestion question;
 
+	/* No catalog lists these columns, and an error in parsing could. */
+	if (!OidIsValid(domain->source))
+		edb_check_may_read(name, domain->source, domain->owner, NULL);
+	where = edb_parse_predicate(source, predicate, arguments);
+	trees = list_make1(where.tree);
 	for (int i = 0; i < list_length(columns); i++)
 	{
 		expressions[i] = edb_parse_column(source, list_nth(columns, i));
-		read = bms_join(read, edb_columns_read(expressions[i].tree));
+		trees = lappend(trees, expressions[i].tree);
 	}
 	edb_close_source(source);
-	edb_check_may_read(name, summary->domain.source, summary->domain.owner, read);
+	edb_check_may_read(name, domain->source, domain->owner,
+					   edb_columns_read((Node *) trees));
+	edb_check_may_evaluate((Node *) trees);
 	question = edb_question_of(summary, where);
 	edb_raise_refusal(question.inquiry.refusal);
 	question.nexpressions = list_length(columns);

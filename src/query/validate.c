@@ -272,7 +272,7 @@ edb_validate(PG_FUNCTION_ARGS)
 				 errhint("The view edb_statistics shows how well it meets them.")));
 	exam = edb_examine(summary, columns, count);
 	qsort(exam.questions, exam.count, sizeof(EdbExamQuestion), compare_best_first);
-	InitMaterializedSRF(fcinfo, 0);
+	InitMaterializedSRF(fcinfo, MAT_SRF_USE_EXPECTED_DESC);
 	report_exam((ReturnSetInfo *) fcinfo->resultinfo, summary, &exam);
 	return (Datum) 0;
 }

@@ -152,6 +152,8 @@ is_refused($_, '54001')
 	q{edb_estimate('s', repeat('a = ANY ($1) OR ', 1000) || 'false', array_fill(1, ARRAY[100000]))},
 	q{edb_estimate('s', nest('', 'x', ' + 1', 200000) || ' > 5')},
 	"edb_estimate('s', $doubling || ' > 5')",
+	q{edb_estimate('s', nest('(', 'a = 1', ') BETWEEN false AND true', 20))},
+	q{edb_estimate('s', nest('(', 'a = 1', ') IN (b = 1, c = 1)', 30))},
 	"edb_sum('s', $deep)",
 	"edb_avg('s', $doubling)",
 	q{edb_sum('s', 'greatest(' || repeat('x,', 100000) || 'x)')},

@@ -36,7 +36,7 @@ my %progress = map { $_ => "SELECT summary FROM $_" } 'edb_progress', 'entropydb
 my %internal = (
 	(map { $_ => [ "SELECT $_", qr/must be called as|not fired by/ ] }
 		map { "entropydb_catalog.edb_$_()" }
-		  qw(catalog_changed skip_replicated_row log_change follow_drop follow_alter follow_members follow_lost_triggers)),
+		  qw(catalog_changed skip_replicated_row log_change follow_drop precede_alter follow_alter follow_members follow_lost_triggers)),
 	(map { $_ => [ "TABLE $_", $denied ] }
 		map { "entropydb_catalog.$_" } qw(summaries columns changes baselines orders intact)),
 	(map { ("entropydb_catalog.$_(internal)" => [ "SELECT entropydb_catalog.$_(NULL) IS NULL", qr/^t$|ERROR:  42883/ ]) }
@@ -47,6 +47,12 @@ my %internal = (
 	  [ q{SELECT entropydb_catalog.edb_needs_trigger('managed', s) FROM sample s LIMIT 1}, qr/^t$/ ],
 	'entropydb_catalog.edb_is_abandoned(text,bigint)' =>
 	  [ q{SELECT entropydb_catalog.edb_is_abandoned('managed', 1)}, qr/^f$/ ],
+	(
+		map {
+			(   "entropydb_catalog.edb_${_}_ref_in(cstring)" => [ "SELECT entropydb_catalog.edb_${_}_ref_in('-')", qr/^-$/ ],
+				"entropydb_catalog.edb_${_}_ref_out(entropydb_catalog.${_}_ref)" =>
+				  [ "SELECT entropydb_catalog.edb_${_}_ref_out('-')", qr/^-$/ ])
+		} qw(relation type role)),
 	'entropydb_catalog.edb_count_row(bigint)' => [ 'SELECT entropydb_catalog.edb_count_row(1)', qr/^2$/ ],
 	'entropydb_catalog.edb_scan(bytea,tid,"any")' =>
 	  [ q{SELECT entropydb_catalog.edb_scan('', NULL, pay) FROM managed}, $denied ],

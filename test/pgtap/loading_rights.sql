@@ -1,0 +1,20 @@
+-- Loading reads the values of every column, and must quote none that the caller may not see.
+
+\ir include/begin.sql
+
+CREATE ROLE reader;
+CREATE FUNCTION is_valid(text) RETURNS boolean LANGUAGE plpgsql AS 'BEGIN RETURN true; END';
+CREATE DOMAIN code AS text CHECK (is_valid(VALUE));
+CREATE TABLE t AS SELECT n % 2 AS k, '{secret}'::code[] AS hidden FROM generate_series(1, 100) n;
+CALL summarize('t');
+CREATE OR REPLACE FUNCTION is_valid(text) RETURNS boolean LANGUAGE plpgsql AS 'BEGIN RETURN $1::integer > 0; END';
+GRANT SELECT (k) ON t TO reader;
+
+SELECT throws_like($$SELECT edb_estimate('t')$$, '%secret%', 'the owner is told the value');
+SET ROLE reader;
+SELECT throws_ok($$SELECT edb_estimate('t')$$, '22P02', 'could not read the values of summary "t"');
+SET entropydb.approximate = require;
+SELECT throws_ok('SELECT count(*) FROM t', '22P02', 'summary "t" failed: could not read the values of summary "t"');
+RESET ROLE;
+
+\ir include/end.sql
