@@ -11,6 +11,9 @@
 #include "domain/value.h"
 #include "model/bits.h"
 
+/* Leaves room to add and subtract a few */
+#define MAX_COUNT (INT64CONST(1) << 53)
+
 enum
 {
 	BASELINE_SUMMARY,
@@ -34,35 +37,69 @@ write_member(EdbWriter *writer, const EdbMemberBaseline *member)
 	edb_put_signed(writer, member->writes.deleted);
 }
 
+static int64
+read_count(EdbReader *reader)
+{
+	int64 count = edb_get_signed(reader);
+
+	if (count < -MAX_COUNT || count > MAX_COUNT)
+		edb_fail_corrupt("a count is impossible");
+	return count;
+}
+
 static void
 read_member(EdbReader *reader, EdbMemberBaseline *member)
 {
 	member->relid = (Oid) edb_get_number(reader);
 	member->file = (Oid) edb_get_number(reader);
-	member->blocks = edb_get_signed(reader);
-	member->rows = edb_get_signed(reader);
-	member->unreported = edb_get_signed(reader);
-	member->writes.inserted = edb_get_signed(reader);
-	member->writes.updated = edb_get_signed(reader);
-	member->writes.deleted = edb_get_signed(reader);
+	member->blocks = read_count(reader);
+	member->rows = read_count(reader);
+	member->unreported = read_count(reader);
+	member->writes.inserted = read_count(reader);
+	member->writes.updated = read_count(reader);
+	member->writes.deleted = read_count(reader);
 }
 
-static EdbBaseline *
-baseline_from(const EdbRow *row)
+static void
+read_members(EdbImage image, EdbBaseline *baseline)
 {
-	EdbImage image = edb_bytea_image(row->values[BASELINE_MEMBERS]);
 	EdbReader reader = edb_reader(image.bytes, image.size);
-	EdbBaseline *baseline = palloc(sizeof(EdbBaseline));
 
-	baseline->epoch = DatumGetTimestampTz(row->values[BASELINE_EPOCH]);
 	baseline->nmembers = (int) edb_get_at_most(&reader, image.size);
 	baseline->members = edb_alloc(baseline->nmembers, sizeof(EdbMemberBaseline));
 	for (int m = 0; m < baseline->nmembers; m++)
 		read_member(&reader, &baseline->members[m]);
+}
+
+/* Reading takes nothing but memory, so its failure needs no subtransaction. */
+static EdbBaseline *
+baseline_from(const EdbRow *row)
+{
+	MemoryContext caller = CurrentMemoryContext;
+	EdbImage image = edb_bytea_image(row->values[BASELINE_MEMBERS]);
+	EdbBaseline *volatile baseline = palloc(sizeof(EdbBaseline));
+
+	baseline->epoch = DatumGetTimestampTz(row->values[BASELINE_EPOCH]);
+	PG_TRY();
+	{
+		read_members(image, baseline);
+	}
+	PG_CATCH();
+	{
+		MemoryContextSwitchTo(caller);
+		if (geterrcode() != ERRCODE_DATA_CORRUPTED)
+			PG_RE_THROW();
+		FlushErrorState();
+		baseline = NULL;
+	}
+	PG_END_TRY();
 	return baseline;
 }
 
-/* Returns NULL if there is none. */
+/*
+ * Returns NULL if there is none.  A damaged one counts as none, as after a restore;
+ * an error would stop the very refresh that replaces it.
+ */
 EdbBaseline *
 edb_read_baseline(const char *summary)
 {

@@ -160,6 +160,49 @@ read_encoding(EdbReader *reader)
 	return encoding;
 }
 
+/* Not from outside, as a cancel is, nor for want of a resource or a right */
+static bool
+is_about_the_input(int sqlstate)
+{
+	switch (ERRCODE_TO_CATEGORY(sqlstate))
+	{
+		case ERRCODE_DATA_EXCEPTION:
+		case ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION:
+		case ERRCODE_PROGRAM_LIMIT_EXCEEDED:
+		case ERRCODE_FEATURE_NOT_SUPPORTED:
+			return true;
+		case ERRCODE_SYNTAX_ERROR_OR_ACCESS_RULE_VIOLATION:
+			return sqlstate != ERRCODE_INSUFFICIENT_PRIVILEGE;
+		default:
+			return false;
+	}
+}
+
+/*
+ * A type's own complaint would not say to rebuild, and would quote a value that the
+ * caller may have no right to see.
+ */
+static void
+read_columns(EdbReader *reader, EdbColumn *columns, int ncolumns, int encoding)
+{
+	MemoryContext caller = CurrentMemoryContext;
+
+	PG_TRY();
+	{
+		for (int c = 0; c < ncolumns; c++)
+			edb_column_read(reader, &columns[c], encoding);
+	}
+	PG_CATCH();
+	{
+		MemoryContextSwitchTo(caller);
+		if (!is_about_the_input(geterrcode()))
+			PG_RE_THROW();
+		FlushErrorState();
+		edb_fail_corrupt("a stored value is not valid for its type or encoding");
+	}
+	PG_END_TRY();
+}
+
 /*
  * Fills in columns whose type and zone are set, from an image that has been
  * checked.  The result points into it.
@@ -175,8 +218,7 @@ edb_read_image(EdbImage image, EdbColumn *columns, int ncolumns)
 	encoding = read_encoding(&reader);
 	if (edb_get_number(&reader) != (uint64) ncolumns)
 		edb_fail_corrupt("the number of columns is wrong");
-	for (int c = 0; c < ncolumns; c++)
-		edb_column_read(&reader, &columns[c], encoding);
+	read_columns(&reader, columns, ncolumns, encoding);
 	read_calibration(&reader, &stored.calibration, columns, ncolumns);
 	stored.kind = *(const uint8 *) edb_get_bytes(&reader, 1);
 	stored.model.size = edb_bits_left(&reader) / BITS_PER_BYTE;

@@ -277,6 +277,14 @@ write_ranges(EdbWriter *writer, const EdbColumn *column)
 	}
 }
 
+static bool
+is_in_a_range(const EdbColumn *column, int64 ordinal)
+{
+	int r = edb_range_reaching(column, ordinal);
+
+	return r < column->nranges && column->ranges[r].span.first <= ordinal;
+}
+
 static void
 check_ranges(const EdbColumn *column)
 {
@@ -296,6 +304,9 @@ check_ranges(const EdbColumn *column)
 			(r > 0 && column->ranges[r - 1].span.last >= span.first))
 			edb_fail_corrupt("the ranges of a column are out of order");
 	}
+	if (!is_in_a_range(column, column->extremes.first) ||
+		!is_in_a_range(column, column->extremes.last))
+		edb_fail_corrupt("an extreme of a column is in none of its ranges");
 }
 
 static void

@@ -195,7 +195,7 @@ selection_bound(EdbEvaluator *evaluator, const EdbSetModel *sets,
 						  : edb_set_bounds(sets, term).at_least;
 		total += EDB_MAX(bound, 0);
 	}
-	return total;
+	return EDB_MIN(total, evaluator->polynomial->rows);
 }
 
 /*
@@ -206,9 +206,7 @@ EdbBounds
 edb_bounds(EdbEvaluator *evaluator, const EdbSetModel *sets, const EdbSelection *sure,
 		   const EdbSelection *possible)
 {
-	double at_most = ceil(EDB_MIN(selection_bound(evaluator, sets, possible, true),
-								  evaluator->polynomial->rows) -
-						  ROUNDING);
+	double at_most = ceil(selection_bound(evaluator, sets, possible, true) - ROUNDING);
 	double at_least = floor(selection_bound(evaluator, sets, sure, false) + ROUNDING);
 
 	/* They can cross where histograms disagree, but by less than the solver's tolerance.

@@ -14,14 +14,21 @@
 #include "model/graph.h"
 #include "model/support.h"
 
+/*
+ * The most notes of which box a cell is in, four bytes each.  A set of a few bits can
+ * need one for each of millions of cells, so the limit on cells does not bound them.
+ */
+#define MAX_BOX_NOTES (16.0 * EDB_MAX_SET_CELLS)
+
 /* Sets in one clique can be rescaled one after another with no pass in between. */
 static int
-home_clique(const EdbPolynomial *polynomial, const EdbScope *scope)
+home_clique(const EdbPolynomial *polynomial, const EdbSet *set)
 {
 	const EdbTree *tree = &polynomial->tree;
-	int c = edb_first_covering(&polynomial->schema, tree, scope);
+	EdbScope scope = edb_finest_scope(&polynomial->schema, set->attributes);
+	int c = edb_first_covering(&polynomial->schema, tree, &scope);
 
-	while (!edb_scope_covers(&polynomial->schema, &tree->cliques[c].scope, scope) ||
+	while (!edb_scope_covers(&polynomial->schema, &tree->cliques[c].scope, &scope) ||
 		   !edb_clique_is_maximal(&polynomial->schema, tree, c))
 		c++;
 	return c;
@@ -31,12 +38,11 @@ static void
 place_set(EdbNetwork *network, int s, const EdbBoxIndex *index)
 {
 	EdbScope scope = edb_finest_scope(&network->model->schema, index->set->attributes);
-	int home = home_clique(network->polynomial, &scope);
+	int home = network->home[s];
 	uint32_t ncells = network->polynomial->factors[home].ncells;
 	uint64_t *keys = edb_cell_keys(network->polynomial, home, &scope);
 
 	edb_check_interrupts();
-	network->home[s] = home;
 	network->box_of[s] = edb_alloc(ncells, sizeof(uint32_t));
 	for (uint32_t cell = 0; cell < ncells; cell++)
 		network->box_of[s][cell] = edb_find_box(index, keys[cell]);
@@ -51,6 +57,27 @@ find_too_wide(const EdbSchema *schema, const EdbTree *tree)
 	{
 		if (edb_scope_bits(schema, &tree->cliques[c].scope) > EDB_KEY_BITS)
 			return c;
+	}
+	return 0;
+}
+
+/*
+ * Counts the notes in the sets' indexes, and those for the cells that their homes have
+ * so far.  Returns 0, or the home at which they became too many.
+ */
+static int
+find_too_many_notes(const EdbNetwork *network)
+{
+	const EdbSetModel *model = network->model;
+	double nnotes = 0;
+
+	for (int s = 0; s < model->nsets; s++)
+	{
+		if (model->sets[s].high != model->sets[s].low)
+			nnotes += edb_combinations(&model->schema, model->sets[s].attributes);
+		nnotes += network->polynomial->factors[network->home[s]].ncells;
+		if (nnotes > MAX_BOX_NOTES)
+			return network->home[s];
 	}
 	return 0;
 }
@@ -80,16 +107,22 @@ edb_network_create(EdbSetModel *model, uint64_t attributes, uint64_t *too_large)
 
 	network->model = model;
 	network->polynomial = edb_polynomial_begin(&model->schema, &tree, model->rows);
+	network->home = edb_alloc(model->nsets, sizeof(int));
 	for (int s = 0; s < model->nsets; s++)
+		network->home[s] = home_clique(network->polynomial, &model->sets[s]);
+	if (at_fault == 0)
+		at_fault = find_too_many_notes(network);
+	for (int s = 0; s < model->nsets && at_fault == 0; s++)
 		indexes[s] = edb_index_boxes(&model->schema, &model->sets[s]);
 	if (at_fault == 0)
 		at_fault = edb_list_support(network->polynomial, model, indexes);
+	if (at_fault == 0)
+		at_fault = find_too_many_notes(network);
 	if (at_fault != 0)
 	{
 		*too_large = edb_scope_attributes(&model->schema, &tree.cliques[at_fault].scope);
 		return NULL;
 	}
-	network->home = edb_alloc(model->nsets, sizeof(int));
 	network->box_of = edb_alloc(model->nsets, sizeof(uint32_t *));
 	for (int s = 0; s < model->nsets; s++)
 	{
@@ -137,6 +170,7 @@ weigh_by_set(EdbNetwork *network, int s)
 	const EdbSet *set = &network->model->sets[s];
 	double largest = -INFINITY;
 
+	edb_check_interrupts();
 	for (uint32_t box = 0; box <= set->nboxes; box++)
 		largest = EDB_MAX(largest, set->log_alphas[box]);
 	for (uint32_t box = 0; box <= set->nboxes; box++)
@@ -307,6 +341,7 @@ edb_network_finish(EdbNetwork *network)
 	{
 		const EdbSet *set = &network->model->sets[s];
 
+		edb_check_interrupts();
 		edb_network_measure(network, s);
 		for (uint32_t box = 0;
 			 box < set->nboxes && set->width == 1 && set->high == set->low; box++)

@@ -8,6 +8,7 @@
 #include "generate_sets.h"
 #include "harness.h"
 #include "host.h"
+#include "model/bounds.h"
 #include "model/sets_io.h"
 #include "random.h"
 
@@ -159,11 +160,57 @@ flipped_bits_fail_or_are_safe(void)
 	}
 }
 
+/* With no boxes, a set takes a few bytes however many cells it has. */
+static void
+check_many_sets_are_refused(bool single_cells)
+{
+	const int nbuckets[] = {1024, 1024};
+	EdbSetModel model = {ladder_schema(LENGTH(nbuckets), nbuckets), 1, EDB_MAX_SETS,
+						 edb_alloc(EDB_MAX_SETS, sizeof(EdbSet))};
+	EdbWriter writer;
+
+	for (int s = 0; s < model.nsets; s++)
+	{
+		model.sets[s] =
+			edb_set_create(edb_all_attributes(&model.schema), 0, single_cells);
+		edb_set_finish(&model.sets[s], model.rows);
+	}
+	writer = stored(model);
+	CHECK(edb_written_bytes(&writer) < 4096);
+	CHECK(fails_as_corrupt(load, &(Loading){.reader = reader_of(&writer)}));
+	CHECK(host_bytes_in_use() < (size_t) 64 << 20);
+}
+
+static void
+a_few_bytes_cannot_take_gigabytes(void)
+{
+	check_many_sets_are_refused(false);
+	check_many_sets_are_refused(true);
+}
+
+static void
+wrong_targets_leave_bounds_within_the_rows(void)
+{
+	EdbSchema schema = random_schema();
+	Table data = random_rows(&schema, 20);
+	EdbSetModel model = independent_set_model(&data);
+	EdbWeights first_bucket = {0, 1, &(EdbRun){0, 0, 1}, 0};
+	EdbSelection selection = {1, &(EdbTerm){1, &first_bucket}};
+	EdbEvaluator *evaluator =
+		edb_evaluator_create(edb_network_finish(network_of(&model)));
+
+	model.sets[0].targets[0] = 2 * model.rows;
+	CHECK_EQUAL(edb_bounds(evaluator, &model, &selection, &selection).at_most,
+				model.rows);
+}
+
 int
 main(void)
 {
 	RUN(models_round_trip, 150);
 	RUN(truncations_fail, 20);
 	RUN(flipped_bits_fail_or_are_safe, 60);
+	RUN(a_few_bytes_cannot_take_gigabytes, 1);
+	RUN(wrong_targets_leave_bounds_within_the_rows, 5);
 	return finish_tests();
 }
