@@ -182,9 +182,9 @@ selection_bound(EdbEvaluator *evaluator, const EdbSetModel *sets,
 {
 	double total = 0;
 
-	for (const EdbTerm *term = selection->terms;
-		 term < selection->terms + selection->nterms; term++)
+	for (int t = 0; t < selection->nterms; t++)
 	{
+		const EdbTerm *term = &selection->terms[t];
 		double bound;
 
 		edb_check_interrupts();
