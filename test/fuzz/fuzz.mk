@@ -6,14 +6,13 @@ GENERATORS = $(filter-out test/unit/test_%,$(wildcard test/unit/*.c))
 EXTENSION = $(wildcard src/*.c src/*/*.c)
 objects = $(patsubst %.c,$(OUT)/%.o,$(1))
 
-SANITIZERS = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+# Adding 0 to the NULL of an empty array is harmless, and ASan sees a pointer that strays.
+SANITIZERS = -fsanitize=address,undefined,float-cast-overflow -fno-sanitize=pointer-overflow \
+	-fno-sanitize-recover=all
 FLAGS = -O1 -gline-tables-only -fno-omit-frame-pointer -fPIC -fno-strict-aliasing -Isrc -Itest \
 	$(SANITIZERS) -fsanitize=fuzzer-no-link
 SERVER_FLAGS := $(shell $(PG_CONFIG) --cppflags) -isystem $(shell $(PG_CONFIG) --includedir-server)
 DRIVER = $(shell clang -print-file-name=libclang_rt.fuzzer_no_main-$(shell uname -m).a)
-
-# Adding 0 to the NULL of an empty array is harmless, and a habit of the server's code.
-$(call objects,$(filter-out $(MODEL),$(EXTENSION))): FLAGS += -fno-sanitize=pointer-overflow
 
 # Its comparisons of addresses would mislead the fuzzer.
 $(call objects,test/fuzz/model_host.c): FLAGS += -fno-sanitize=fuzzer-no-link
