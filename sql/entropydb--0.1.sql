@@ -287,6 +287,15 @@ CREATE FUNCTION edb_estimate(summary text, predicate text, VARIADIC "any") RETUR
 COMMENT ON FUNCTION edb_estimate(text, text, "any")
     IS 'expected number of rows that match a predicate with parameters $1, $2, ...';
 
+CREATE FUNCTION edb_estimate_join(summaries text[], predicate text) RETURNS float8
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 10000;
+COMMENT ON FUNCTION edb_estimate_join(text[], text) IS 'expected number of rows of a join';
+
+CREATE FUNCTION edb_estimate_join(summaries text[], predicate text, VARIADIC "any") RETURNS float8
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED COST 10000;
+COMMENT ON FUNCTION edb_estimate_join(text[], text, "any")
+    IS 'expected number of rows of a join with parameters $1, $2, ...';
+
 CREATE FUNCTION edb_group_by(summary text, group_by text[], predicate text DEFAULT 'true',
                              min_estimate float8 DEFAULT 0.5)
     RETURNS TABLE (keys text[], estimate float8)
@@ -439,7 +448,8 @@ GRANT EXECUTE ON FUNCTION
     create_summary, create_summary_from_counts, edb_sum, edb_avg, edb_probability,
     edb_interval(text, text, float8), edb_interval(text, text, float8, "any"),
     edb_count, edb_validate, refresh_summary, drop_summary, edb_estimate(text, text),
-    edb_estimate(text, text, "any"), edb_group_by, entropydb_catalog.edb_scan,
+    edb_estimate(text, text, "any"), edb_group_by, edb_estimate_join(text[], text),
+    edb_estimate_join(text[], text, "any"), entropydb_catalog.edb_scan,
     entropydb_catalog.edb_may_read, entropydb_catalog.edb_variables,
     entropydb_catalog.edb_changed_rows, entropydb_catalog.edb_is_abandoned,
     entropydb_catalog.edb_running_builds, entropydb_catalog.edb_log_change,

@@ -28,6 +28,7 @@
 #include "miscadmin.h"
 #include "nodes/parsenodes.h"
 #include "nodes/pathnodes.h"
+#include "optimizer/prep.h"
 #include "parser/parse_relation.h"
 #include "pgstat.h"
 #include "storage/lock.h"
@@ -134,6 +135,56 @@ edb_is_view_placeholder(const RangeTblEntry *rte)
 #endif
 }
 
+/* The view that the rewriter has made this entry of, or InvalidOid */
+static inline Oid
+edb_expanded_view(const RangeTblEntry *rte)
+{
+#if PG_VERSION_NUM >= 160000
+	return edb_is_view_entry(rte) && rte->subquery != NULL ? rte->relid : InvalidOid;
+#else
+	const List *entries =
+		rte->rtekind == RTE_SUBQUERY && rte->subquery ? rte->subquery->rtable : NIL;
+
+	return entries != NIL && edb_is_view_entry(linitial(entries))
+			   ? linitial_node(RangeTblEntry, entries)->relid
+			   : InvalidOid;
+#endif
+}
+
+/* For a query that has copies of some of another's entries */
+static inline void
+edb_copy_permissions(Query *query, const Query *original)
+{
+#if PG_VERSION_NUM >= 160000
+	query->rteperminfos = NIL;
+	for (int i = 0; i < list_length(query->rtable); i++)
+	{
+		RangeTblEntry *rte = list_nth(query->rtable, i);
+
+		if (rte->perminfoindex == 0)
+			continue;
+		query->rteperminfos =
+			lappend(query->rteperminfos,
+					copyObject(getRTEPermissionInfo(original->rteperminfos, rte)));
+		rte->perminfoindex = list_length(query->rteperminfos);
+	}
+#endif
+}
+
+static inline Bitmapset *
+edb_base_relids(Node *join_tree)
+{
+#if PG_VERSION_NUM >= 160000
+	return get_relids_in_jointree(join_tree, false, false);
+#else
+	return get_relids_in_jointree(join_tree, false);
+#endif
+}
+
+/* Since 16, Vars name the outer joins that can null them, and would have to be rewritten.
+ */
+#define EDB_CAN_MOVE_OUTER_JOINS (PG_VERSION_NUM < 160000)
+
 /* The columns that a query reads from one of its relations */
 static inline Bitmapset *
 edb_selected_columns(const Query *query, const RangeTblEntry *rte)
@@ -154,7 +205,10 @@ edb_checked_as(const Query *query, const RangeTblEntry *rte)
 	return getRTEPermissionInfo(query->rteperminfos, unconstify(RangeTblEntry *, rte))
 		->checkAsUser;
 #else
-	return rte->checkAsUser;
+	return (rte->rtekind == RTE_SUBQUERY
+				? linitial_node(RangeTblEntry, rte->subquery->rtable)
+				: rte)
+		->checkAsUser;
 #endif
 }
 

@@ -10,6 +10,7 @@
 #include "compat.h"
 #include "maintain/launcher.h"
 #include "planner/path.h"
+#include "planner/views.h"
 #include "planner/writes.h"
 #include "settings.h"
 
@@ -22,6 +23,7 @@ _PG_init(void)
 {
 	edb_define_settings();
 	edb_hook_planner();
+	edb_watch_views();
 	edb_watch_writes();
 	if (process_shared_preload_libraries_in_progress && !IsBinaryUpgrade)
 		edb_register_launcher();

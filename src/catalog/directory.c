@@ -37,7 +37,7 @@ copy_listings(const List *listings)
 		EdbListing *copy = palloc(sizeof(EdbListing));
 
 		*copy = (EdbListing){pstrdup(listing->name), bms_copy(listing->inputs),
-							 listing->is_invalid};
+							 listing->is_invalid, listing->rows};
 		copies = lappend(copies, copy);
 	}
 	return copies;
@@ -51,6 +51,7 @@ listing_of(const EdbRecord *record)
 	ListCell *input;
 
 	listing->name = record->name;
+	listing->rows = (double) record->rows;
 	listing->is_invalid = record->fault != NULL;
 	foreach(column, record->columns)
 	{

@@ -13,6 +13,7 @@ typedef struct EdbListing
 	char *name;
 	Bitmapset *inputs; /* the source's columns that it reads, as in edb_columns_read */
 	bool is_invalid;
+	double rows;
 } EdbListing;
 
 extern List *edb_list_summaries(Oid source);

@@ -11,9 +11,6 @@
 
 #include "domain/axis.h"
 
-/* Distinct counts are estimates; this close to all possible values, all are there. */
-#define DENSE_SHARE 0.8
-
 typedef struct Runs
 {
 	int count;
@@ -276,7 +273,7 @@ range_weight(const EdbAxis *axis, int r, const EdbSpans *set)
 	}
 	named = count_within(axis->named_ordinals, whole);
 	size = unnamed_size(axis, whole, by_length);
-	if (!by_length && distinct >= DENSE_SHARE * (size + named))
+	if (!by_length && distinct >= EDB_DENSE_SHARE * (size + named))
 		distinct = size + named;
 	return share(named_kept, named, distinct, size_kept, size);
 }

@@ -26,6 +26,9 @@ typedef enum EdbColumnKind
 /* A range's distinct count is stored as its logarithm, in these steps to a doubling. */
 #define EDB_STEPS_PER_DOUBLING 8
 
+/* It is an estimate; this close to all possible values, all are there. */
+#define EDB_DENSE_SHARE 0.8
+
 #define EDB_MEAN_BITS 16
 #define EDB_MAX_MEAN ((1 << EDB_MEAN_BITS) - 1)
 

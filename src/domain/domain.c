@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/table.h"
+#include "optimizer/optimizer.h"
 
 #include "domain/domain.h"
 
@@ -22,6 +23,12 @@ edb_close_source(EdbSource source)
 {
 	if (source.relation != NULL)
 		table_close(source.relation, NoLock);
+}
+
+bool
+edb_reads_joined_column(Node *tree)
+{
+	return !bms_is_subset(pull_varnos(NULL, tree), bms_make_singleton(EDB_SOURCE_VARNO));
 }
 
 /* Returns -1 if the expression is not itself summarized. */

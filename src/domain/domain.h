@@ -17,6 +17,7 @@ typedef struct EdbDomain
 	Oid owner;			/* where there is no source, */
 	TupleDesc stand_in; /* and the columns that take its place */
 	int ncolumns;
+	int njoined;		/* the last so many are not its own; see join.c */
 	char **names;		/* as users see them */
 	Node **expressions; /* over the source, as parsed */
 	Node **simplified;	/* and as the planner leaves them */
@@ -26,6 +27,7 @@ typedef struct EdbDomain
 
 extern EdbSource edb_open_source(const EdbDomain *domain);
 extern void edb_close_source(EdbSource source);
+extern bool edb_reads_joined_column(Node *tree);
 extern int edb_find_column(const EdbDomain *domain, const Node *tree);
 
 #endif

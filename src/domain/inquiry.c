@@ -17,6 +17,17 @@ edb_refusal(EdbRefusal refusal)
 	return copy;
 }
 
+/* With its messages, but not with its place in a text */
+const EdbRefusal *
+edb_copy_refusal(const EdbRefusal *refusal)
+{
+	return edb_refusal(
+		(EdbRefusal){.sqlstate = refusal->sqlstate,
+					 .message = pstrdup(refusal->message),
+					 .detail = refusal->detail ? pstrdup(refusal->detail) : NULL,
+					 .hint = pstrdup(refusal->hint)});
+}
+
 void
 edb_refuse(EdbInquiry *inquiry, EdbRefusal refusal)
 {
@@ -40,8 +51,11 @@ edb_raise_refusal(const EdbRefusal *refusal)
 const char *
 edb_spelling(const EdbDomain *domain, EdbExpression expression)
 {
-	return expression.text ? expression.text
-						   : edb_deparse(domain->source, expression.tree);
+	if (expression.text != NULL)
+		return expression.text;
+	if (!OidIsValid(domain->source) || edb_reads_joined_column(expression.tree))
+		return "an expression of the join";
+	return edb_deparse(domain->source, expression.tree);
 }
 
 const double *

@@ -36,6 +36,7 @@ typedef struct EdbInquiry
 } EdbInquiry;
 
 extern const EdbRefusal *edb_refusal(EdbRefusal refusal);
+extern const EdbRefusal *edb_copy_refusal(const EdbRefusal *refusal);
 extern void edb_refuse(EdbInquiry *inquiry, EdbRefusal refusal);
 extern void edb_raise_refusal(const EdbRefusal *refusal);
 extern const char *edb_spelling(const EdbDomain *domain, EdbExpression expression);

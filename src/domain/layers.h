@@ -11,17 +11,18 @@
 typedef struct EdbKeys
 {
 	int count;
-	const EdbKey *keys;
+	EdbKey *keys;
 	const uint16 ***labels; /* for each key, layer and bucket */
 
 	/* for each column, the positions of each of its layers; NIL if it has just one */
 	List *layers[EDB_MAX_ATTRIBUTES];
+	int nlayers[EDB_MAX_ATTRIBUTES]; /* where a join has divided those; else 0 */
 } EdbKeys;
 
 static inline int
 edb_layer_count(const EdbKeys *keys, int column)
 {
-	return Max(list_length(keys->layers[column]), 1);
+	return Max(Max(list_length(keys->layers[column]), keys->nlayers[column]), 1);
 }
 
 extern EdbKeys *edb_layered_keys(EdbInquiry *inquiry, const EdbExpression *expressions,

@@ -200,7 +200,8 @@ recall(const EdbDomain *domain, const EdbOperand *operand, const EdbSpans *posit
 	MemoryContextCallback *callback;
 	Note *note;
 
-	if (has_changing_part(operand->tree, NULL))
+	if (operand->column >= domain->ncolumns - domain->njoined ||
+		has_changing_part(operand->tree, NULL))
 		return make_result(domain, &wanted);
 	wanted.settings = current_settings();
 	callback = palloc(sizeof(MemoryContextCallback));

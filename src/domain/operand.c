@@ -65,7 +65,10 @@ refuse_two_columns(const Binding *binding, int other)
 						 domain->summary),
 			.detail = psprintf("The expression reads both \"%s\" and \"%s\".",
 							   domain->names[binding->column], domain->names[other]),
-			.hint = "Summarize the expression as a column of its own.",
+			.hint =
+				domain->njoined > 0
+					? "Use each table in conditions of its own, or summarize a view of the join."
+					: "Summarize the expression as a column of its own.",
 			.text = binding->whole.text,
 			.part = binding->whole.tree});
 }
@@ -129,7 +132,8 @@ edb_reads_one_exact_column(const EdbDomain *domain, Node *tree)
 	int column = vars == NIL ? -1 : edb_find_column(domain, linitial(vars));
 
 	return column >= 0 && domain->columns[column].kind == EDB_BY_VALUE &&
-		   bms_membership(edb_columns_read(tree)) == BMS_SINGLETON;
+		   bms_membership(edb_columns_read(tree)) == BMS_SINGLETON &&
+		   (domain->njoined == 0 || !edb_reads_joined_column(tree));
 }
 
 /*

@@ -36,6 +36,8 @@ typedef struct Request
 	const EdbArguments *arguments;
 	const char *old_name; /* what to call the column new_name */
 	const char *new_name;
+	const EdbSource *others; /* for the next varnos */
+	int nothers;
 } Request;
 
 /* For use in ereport: points at a part of a user's text. */
@@ -156,13 +158,18 @@ add_source(ParseState *pstate, EdbSource source)
 	EphemeralNamedRelation stand_in;
 
 	if (source.relation != NULL)
-		return addRangeTableEntryForRelation(pstate, source.relation, AccessShareLock,
-											 NULL, false, true);
+		return addRangeTableEntryForRelation(
+			pstate, source.relation, AccessShareLock,
+			strcmp(source.name, RelationGetRelationName(source.relation)) != 0
+				? makeAlias(source.name, NIL)
+				: NULL,
+			false, true);
 	stand_in = palloc0(sizeof(EphemeralNamedRelationData));
 	stand_in->md.name = pstrdup(source.name);
 	stand_in->md.tupdesc = source.columns;
 	stand_in->md.enrtype = ENR_NAMED_TUPLESTORE;
-	pstate->p_queryEnv = create_queryEnv();
+	if (pstate->p_queryEnv == NULL)
+		pstate->p_queryEnv = create_queryEnv();
 	register_ENR(pstate->p_queryEnv, stand_in);
 	return addRangeTableEntryForENR(pstate, makeRangeVar(NULL, stand_in->md.name, -1),
 									true);
@@ -181,6 +188,9 @@ make_source_pstate(const Request *request)
 			lfirst(cell) = makeString(pstrdup(request->old_name));
 	}
 	addNSItemToQuery(pstate, item, false, true, true);
+	for (int i = 0; i < request->nothers; i++)
+		addNSItemToQuery(pstate, add_source(pstate, request->others[i]), false, true,
+						 true);
 	pstate->p_sourcetext = request->text;
 	pstate->p_paramref_hook = argument_as_constant;
 	pstate->p_ref_hook_state = unconstify(EdbArguments *, request->arguments);
@@ -258,11 +268,22 @@ parse(const Request *request)
 	return (EdbExpression){text, tree};
 }
 
+/* The sources have the varnos from EDB_SOURCE_VARNO on. */
+Node *
+edb_parse_join_predicate(const EdbSource *sources, int count, const char *text,
+						 const EdbArguments *arguments)
+{
+	edb_check_length("predicate", strlen(text), EDB_MAX_QUESTION_BYTES);
+	return parse(&(Request){sources[0], text, .is_predicate = true,
+							.arguments = arguments, .others = sources + 1,
+							.nothers = count - 1})
+		.tree;
+}
+
 EdbExpression
 edb_parse_predicate(EdbSource source, const char *text, const EdbArguments *arguments)
 {
-	edb_check_length("predicate", strlen(text), EDB_MAX_QUESTION_BYTES);
-	return parse(&(Request){source, text, .is_predicate = true, .arguments = arguments});
+	return (EdbExpression){text, edb_parse_join_predicate(&source, 1, text, arguments)};
 }
 
 EdbExpression

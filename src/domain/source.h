@@ -39,6 +39,8 @@ typedef struct EdbArguments
 extern EdbSource edb_source(Relation relation);
 extern EdbExpression edb_parse_predicate(EdbSource source, const char *text,
 										 const EdbArguments *arguments);
+extern Node *edb_parse_join_predicate(const EdbSource *sources, int count,
+									  const char *text, const EdbArguments *arguments);
 extern EdbExpression edb_parse_expression(EdbSource source, const char *text);
 extern EdbExpression edb_parse_column(EdbSource source, const char *text);
 extern List *edb_parse_column_list(EdbSource source, const char *text);

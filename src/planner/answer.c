@@ -16,10 +16,12 @@
 
 /* The request has no parameters.  See answer->inquiry for a refusal. */
 EdbAnswer *
-edb_prepare_answer(const EdbSummary *summary, const EdbRequest *request, bool is_trial)
+edb_prepare_answer(const EdbSummary *summary, const EdbRequest *request,
+				   const List *sides, bool is_trial)
 {
 	EdbAnswer *answer = palloc(sizeof(EdbAnswer));
 	int naggregates = list_length(request->aggregates);
+	EdbJoin *join;
 
 	*answer = (EdbAnswer){.summary = summary,
 						  .request = request,
@@ -27,12 +29,26 @@ edb_prepare_answer(const EdbSummary *summary, const EdbRequest *request, bool is
 									  .evaluator = summary->evaluator,
 									  .stands_for_query = true},
 						  .aggregates = palloc(naggregates * sizeof(EdbAggregate))};
+	if (request->join_key != NULL)
+		answer->join_key = edb_join_key(&answer->inquiry, request->join_key);
+	join = edb_begin_join(&answer->inquiry, sides);
 	answer->totals =
 		edb_begin_totals(&answer->inquiry, request->where, request->keys, is_trial);
 	for (int a = 0; a < naggregates && answer->inquiry.refusal == NULL; a++)
 		answer->aggregates[a] = edb_begin_aggregate(
 			&answer->totals, list_nth(request->aggregates, a), request->where);
+	edb_finish_join(join, answer->totals.keys, answer->totals.nselections,
+					answer->totals.selections);
 	return answer;
+}
+
+/* See answer->inquiry for a refusal.  In a trial, the side has no rows. */
+EdbSide *
+edb_answer_as_side(EdbAnswer *answer, const EdbLink *link, bool is_trial)
+{
+	return edb_side_of_summary(&answer->inquiry, link, &answer->join_key,
+							   answer->totals.keys,
+							   is_trial ? &(EdbSelection){0} : answer->totals.selections);
 }
 
 /* A bound that takes no evaluation */

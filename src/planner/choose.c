@@ -26,6 +26,7 @@ typedef struct Candidate
 {
 	const EdbListing *listing;
 	const EdbRequest *request;
+	const List *sides;
 	bool is_trial;
 	EdbChoice choice;
 } Candidate;
@@ -77,7 +78,8 @@ prepare(void *argument)
 	summary = edb_open_summary_of(candidate->request->table, name);
 	if (summary == NULL)
 		return;
-	answer = edb_prepare_answer(summary, candidate->request, candidate->is_trial);
+	answer = edb_prepare_answer(summary, candidate->request, candidate->sides,
+								candidate->is_trial);
 	answer->staleness = staleness;
 	candidate->choice.refusal = answer->inquiry.refusal;
 	candidate->choice.answer = answer->inquiry.refusal ? NULL : answer;
@@ -103,16 +105,15 @@ refusal_from(const char *name, const ErrorData *error)
  * exact plan would never show it.  Neither is a reason for the query to fail.
  */
 static EdbChoice
-prepare_or_recover(const EdbListing *listing, const EdbRequest *request, bool is_trial)
+prepare_or_recover(Candidate candidate)
 {
-	Candidate candidate = {.listing = listing, .request = request, .is_trial = is_trial};
 	const ErrorData *error = NULL;
 
 	if (IsInParallelMode())
 		prepare(&candidate);
 	else
 		error = edb_attempt(prepare, &candidate);
-	return error ? (EdbChoice){NULL, refusal_from(listing->name, error), true}
+	return error ? (EdbChoice){NULL, refusal_from(candidate.listing->name, error), true}
 				 : candidate.choice;
 }
 
@@ -159,19 +160,15 @@ merge_refusals(const List *refusals)
 	return edb_refusal(merged);
 }
 
-/* The request has no parameters.  The answer lasts as long as the current memory context.
- */
-EdbChoice
-edb_choose_summary(const EdbRequest *request, bool is_trial)
+static EdbChoice
+choose_among_summaries(const EdbRequest *request, const Bitmapset *columns,
+					   const List *sides, bool is_trial)
 {
-	Bitmapset *columns = edb_columns_read(edb_request_expressions(request));
 	EdbAnswer *best = NULL;
 	bool met_error = false;
 	List *refusals = NIL; /* first of those that have the columns */
 	ListCell *cell;
 
-	if (!may_ask(request, columns))
-		return (EdbChoice){0};
 	foreach(cell, edb_list_summaries(request->table))
 	{
 		const EdbListing *listing = lfirst(cell);
@@ -181,7 +178,10 @@ edb_choose_summary(const EdbRequest *request, bool is_trial)
 		if (missing != NULL)
 			refusals = lappend(refusals, unconstify(EdbRefusal *, missing));
 		else
-			choice = prepare_or_recover(listing, request, is_trial);
+			choice = prepare_or_recover((Candidate){.listing = listing,
+													.request = request,
+													.sides = sides,
+													.is_trial = is_trial});
 		met_error |= choice.met_error;
 		if (choice.refusal != NULL)
 			refusals = lcons(unconstify(EdbRefusal *, choice.refusal), refusals);
@@ -191,6 +191,60 @@ edb_choose_summary(const EdbRequest *request, bool is_trial)
 	return (EdbChoice){best,
 					   best == NULL && refusals != NIL ? merge_refusals(refusals) : NULL,
 					   met_error};
+}
+
+/* Returns NULL, and why in the choice, if there is nothing to join. */
+static EdbSide *
+find_side(const EdbSideRequest *wanted, bool is_trial, EdbChoice *choice)
+{
+	EdbSide *side;
+
+	if (wanted->request == NULL)
+	{
+		side = edb_side_of_records(&wanted->link, castNode(Const, wanted->rows),
+								   wanted->fields, wanted->columns);
+		*choice = (EdbChoice){.refusal = side ? NULL : edb_large_side_refusal()};
+		return side;
+	}
+	*choice = edb_choose_summary(wanted->request, is_trial);
+	if (choice->answer == NULL)
+		return NULL;
+	side = edb_answer_as_side(choice->answer, &wanted->link, is_trial);
+	if (choice->answer->inquiry.refusal == NULL)
+		return side;
+	*choice = (EdbChoice){.refusal = choice->answer->inquiry.refusal};
+	return NULL;
+}
+
+/* The request has no parameters.  The answer lasts as long as the current memory context.
+ */
+EdbChoice
+edb_choose_summary(const EdbRequest *request, bool is_trial)
+{
+	Bitmapset *columns = edb_columns_read(edb_request_expressions(request));
+	List *sides = NIL;
+	List *joined = NIL;
+	EdbChoice choice;
+	ListCell *cell;
+
+	check_stack_depth();
+	if (!may_ask(request, columns))
+		return (EdbChoice){0};
+	foreach(cell, request->sides)
+	{
+		sides = lappend(sides, find_side(lfirst(cell), is_trial, &choice));
+		if (llast(sides) == NULL)
+			return choice;
+		if (choice.answer != NULL)
+			joined = list_concat(
+				lappend(joined,
+						makeString(pstrdup(choice.answer->summary->domain.summary))),
+				choice.answer->joined);
+	}
+	choice = choose_among_summaries(request, columns, sides, is_trial);
+	if (choice.answer != NULL)
+		choice.answer->joined = joined;
+	return choice;
 }
 
 static void

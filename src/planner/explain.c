@@ -5,6 +5,8 @@
 #include "postgres.h"
 
 #include "commands/explain.h"
+#include "nodes/makefuncs.h"
+#include "optimizer/tlist.h"
 #include "utils/lsyscache.h"
 #include "utils/ruleutils.h"
 #include "utils/timestamp.h"
@@ -12,20 +14,74 @@
 #include "planner/scan.h"
 
 static void
-explain_question(const EdbRequest *request, ExplainState *explain)
+explain_list(const char *label, const List *expressions, List *context, bool with_prefix,
+			 ExplainState *explain)
 {
-	List *context = deparse_context_for(get_rel_name(request->table), request->table);
-	List *keys = NIL;
+	List *texts = NIL;
 	ListCell *cell;
 
-	foreach(cell, request->keys)
-		keys = lappend(keys, deparse_expression(lfirst(cell), context, false, false));
-	if (keys != NIL)
-		ExplainPropertyList("Group Key", keys, explain);
-	if (!IsA(request->where, Const))
+	foreach(cell, expressions)
+		texts =
+			lappend(texts, deparse_expression(lfirst(cell), context, with_prefix, false));
+	if (texts != NIL)
+		ExplainPropertyList(label, texts, explain);
+}
+
+static void
+explain_condition(Node *condition, List *context, ExplainState *explain)
+{
+	if (!IsA(condition, Const))
 		ExplainPropertyText("Summary Cond",
-							deparse_expression(request->where, context, false, false),
+							deparse_expression(condition, context, false, false),
 							explain);
+}
+
+/* Only the plan's own copies of the keys can name the joined tables. */
+static void
+explain_join(const EdbScanState *state, List *context, List *ancestors,
+			 ExplainState *explain)
+{
+	CustomScan *plan = castNode(CustomScan, state->custom.ss.ps.plan);
+	const EdbRequest *request = &state->request;
+	List *names = NIL;
+	List *join_keys = NIL;
+	List *own_conditions = NIL;
+	ListCell *cell;
+
+	foreach(cell, state->joined)
+		names = lappend(names, strVal(lfirst(cell)));
+	if (names != NIL)
+		ExplainPropertyList("Joined Summaries", names, explain);
+	foreach(cell, request->sides)
+		join_keys = lappend(join_keys, ((EdbSideRequest *) lfirst(cell))->link.own_key);
+	explain_list("Join Key", join_keys, context, false, explain);
+	explain_list(
+		"Group Key",
+		list_truncate(get_tlist_exprs(plan->custom_scan_tlist, false),
+					  list_length(request->keys)),
+		set_deparse_context_plan(explain->deparse_cxt, &plan->scan.plan, ancestors), true,
+		explain);
+	foreach(cell, make_ands_implicit((Expr *) request->where))
+	{
+		if (!edb_reads_joined_column(lfirst(cell)))
+			own_conditions = lappend(own_conditions, lfirst(cell));
+	}
+	explain_condition((Node *) make_ands_explicit(own_conditions), context, explain);
+}
+
+static void
+explain_question(const EdbScanState *state, List *ancestors, ExplainState *explain)
+{
+	const EdbRequest *request = &state->request;
+	List *context = deparse_context_for(get_rel_name(request->table), request->table);
+
+	if (request->sides != NIL)
+	{
+		explain_join(state, context, ancestors, explain);
+		return;
+	}
+	explain_list("Group Key", request->keys, context, false, explain);
+	explain_condition(request->where, context, explain);
 }
 
 static void
@@ -49,7 +105,7 @@ edb_explain_scan(CustomScanState *node, List *ancestors, ExplainState *explain)
 		ExplainPropertyText("Summary Of", get_rel_name(state->request.table), explain);
 		ExplainPropertyText("Built At", timestamptz_to_str(state->built_at), explain);
 		explain_staleness(state->staleness, explain);
-		explain_question(&state->request, explain);
+		explain_question(state, ancestors, explain);
 	}
 	if (state->nexact_runs > 0)
 		ExplainPropertyText("Exact Because",

@@ -1,13 +1,10 @@
 /*
  * match.c
  *	  A query's scan and aggregation as a request to a summary.
- *
- * The conditions are taken from the join tree rather than from the relation.
- * There they are all present, also those that read no column, and the planner
- * has derived none of its own.
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
@@ -20,13 +17,15 @@
 #include "compat.h"
 #include "planner/aggregates.h"
 #include "planner/match.h"
+#include "planner/side_query.h"
 
 typedef struct Matcher
 {
 	PlannerInfo *root;
 	EdbMatch match;
-	List *conditions;
-	bool has_inner_conditions; /* of a view or subquery that was pulled up */
+	const EdbFrom *from;
+	EdbJoinNode *tree;
+	Cost exact_cost;
 
 	/* as the query has them */
 	List *keys;
@@ -56,48 +55,6 @@ edb_query_opts_in(const PlannerInfo *root)
 	return false;
 }
 
-static void
-match_join_tree(Matcher *matcher, const RangeTblEntry *table)
-{
-	Query *query = matcher->root->parse;
-	Node *node = (Node *) query->jointree;
-
-	while (IsA(node, FromExpr) && list_length(((FromExpr *) node)->fromlist) == 1)
-	{
-		FromExpr *from = (FromExpr *) node;
-
-		matcher->conditions =
-			list_concat(list_copy((List *) from->quals), matcher->conditions);
-		matcher->has_inner_conditions |= from != query->jointree && from->quals != NULL;
-		node = linitial(from->fromlist);
-	}
-	if (!IsA(node, RangeTblRef))
-		refuse(
-			matcher, "a summary cannot answer a join",
-			"Aggregate the table on its own in a subquery, and join the result. Write x IN (SELECT ...) as x = ANY (ARRAY(SELECT ...)).");
-	else if (rt_fetch(((RangeTblRef *) node)->rtindex, query->rtable) != table)
-		refuse(
-			matcher, "a summary cannot answer through this subquery or view",
-			"It must be a plain SELECT with no LIMIT, DISTINCT, ORDER BY, UNION, window, volatile or set-returning function, and no security barrier.");
-}
-
-/* The query that lists a table: this one, or a subquery that was planned on its own */
-static const Query *
-query_listing(const PlannerInfo *root, const RangeTblEntry *table)
-{
-	const Query *query = list_member_ptr(root->parse->rtable, table) ? root->parse : NULL;
-
-	check_stack_depth();
-	for (int i = 1; query == NULL && i < root->simple_rel_array_size; i++)
-	{
-		const RelOptInfo *relation = root->simple_rel_array[i];
-
-		if (relation != NULL && relation->subroot != NULL)
-			query = query_listing(relation->subroot, table);
-	}
-	return query;
-}
-
 /*
  * Did the caller write every condition and expression, and name the views?  Whatever a
  * view's own query names is read as its owner.
@@ -122,7 +79,7 @@ views_show_all_rows(const Matcher *matcher)
 		caller_named_one |=
 			!edb_is_view_placeholder(rte) && !OidIsValid(edb_checked_as(query, rte));
 	}
-	return caller_named_one && !matcher->has_inner_conditions &&
+	return caller_named_one && !matcher->from->has_inner_conditions &&
 		   edb_has_privileges(query);
 }
 
@@ -170,13 +127,14 @@ detach_part(Node *node, Matcher *matcher)
 	if (node == NULL)
 		return NULL;
 	if (IsA(node, PlaceHolderVar))
-		return detach_part((Node *) ((PlaceHolderVar *) node)->phexpr, matcher);
-	if (IsA(node, Var))
 	{
-		const Var *var = (Var *) node;
+		Node *held = (Node *) ((PlaceHolderVar *) node)->phexpr;
 
-		return (Node *) makeVar(EDB_SOURCE_VARNO, var->varattno, var->vartype,
-								var->vartypmod, var->varcollid, 0);
+		if (matcher->from->has_outer_join && !IsA(held, Var))
+			refuse(matcher,
+				   "a summary cannot answer an outer join to a subquery's expression",
+				   "Compute it in the outer query, or end the subquery in OFFSET 0.");
+		return detach_part(held, matcher);
 	}
 	if (IsA(node, SubPlan) || IsA(node, AlternativeSubPlan))
 	{
@@ -194,7 +152,7 @@ detach_part(Node *node, Matcher *matcher)
 	return expression_tree_mutator(node, detach_part, matcher);
 }
 
-/* A copy of an expression of the table's rows that owes nothing to the query */
+/* A copy of an expression that owes nothing to the query but its Vars and Params */
 static Node *
 detach(Matcher *matcher, Node *node)
 {
@@ -222,17 +180,18 @@ match_key(Matcher *matcher, SortGroupClause *clause)
 	/* Outputs are matched by their expressions, which could not tell which is NULL when.
 	 */
 	if (matcher->root->parse->groupingSets != NIL &&
-		(edb_columns_read(detached) == NULL || list_member(matcher->keys, key)))
+		(!contain_var_clause(detached) || list_member(matcher->keys, key)))
 		refuse(
 			matcher,
 			"a summary cannot answer grouping sets with a constant key, or with one key twice",
 			"Group by each column once, and add the others in an outer query.");
-	if (edb_columns_read(detached) == NULL)
+	if (!contain_var_clause(detached))
 		return;
 	matcher->keys = lappend(matcher->keys, key);
 	matcher->key_references =
 		lappend_int(matcher->key_references, (int) clause->tleSortGroupRef);
-	matcher->match.request.keys = lappend(matcher->match.request.keys, detached);
+	matcher->match.request.keys =
+		lappend(matcher->match.request.keys, edb_localize(matcher->tree, detached));
 }
 
 static List *
@@ -286,7 +245,8 @@ match_aggregate(Matcher *matcher, Aggref *aggregate)
 			"A summary answers count, and sum and avg of numbers, without DISTINCT or ORDER BY.");
 	matcher->aggregates = lappend(matcher->aggregates, aggregate);
 	request->aggregates =
-		lappend(request->aggregates, detach(matcher, (Node *) aggregate));
+		lappend(request->aggregates,
+				edb_localize(matcher->tree, detach(matcher, (Node *) aggregate)));
 }
 
 /* Finds what the select list and HAVING are computed from. */
@@ -314,24 +274,93 @@ match_results(Node *node, Matcher *matcher)
 	return false;
 }
 
+static void match_node(Matcher *matcher, EdbJoinNode *node, EdbRequest *request);
+
+static EdbSideRequest *
+match_side(Matcher *matcher, const EdbJoinSide *side)
+{
+	EdbSideRequest *request = palloc0(sizeof(EdbSideRequest));
+	EdbSideQuery *query;
+
+	request->link = side->link;
+	if (side->node != NULL)
+	{
+		request->request = palloc0(sizeof(EdbRequest));
+		request->request->join_key = edb_localize(side->node, side->key);
+		request->request->keys =
+			(List *) edb_localize(side->node, (Node *) side->columns);
+		match_node(matcher, side->node, request->request);
+		return request;
+	}
+	query = edb_side_query(side, request);
+	matcher->match.side_queries = lappend(matcher->match.side_queries, query);
+	if (matcher->match.refusal == NULL)
+		matcher->match.refusal =
+			edb_check_side_query(matcher->root, query, matcher->exact_cost);
+	return request;
+}
+
+/* All else that is asked of the node has been localized, so its sides have their columns.
+ */
+static void
+match_node(Matcher *matcher, EdbJoinNode *node, EdbRequest *request)
+{
+	const Query *query = matcher->root->parse;
+	const RangeTblEntry *rte = rt_fetch(node->varno, query->rtable);
+	ListCell *cell;
+
+	check_stack_depth();
+	request->table = edb_summarized_source(rte);
+	request->view_owner = edb_checked_as(query, rte);
+	request->view_shows_all =
+		OidIsValid(request->view_owner) && rte->rtekind == RTE_RELATION &&
+		list_length(matcher->from->items) == 1 && views_show_all_rows(matcher);
+	request->where = node->where;
+	if (rte->rtekind == RTE_SUBQUERY && contain_mutable_functions((Node *) rte->subquery))
+		refuse(
+			matcher,
+			"a summary cannot answer for a view whose rows may change with the time or a setting",
+			"Use only immutable functions in the view, or ask its summary with edb_estimate().");
+	foreach(cell, node->sides)
+		request->sides = lappend(request->sides, match_side(matcher, lfirst(cell)));
+}
+
+static void
+match_from(Matcher *matcher, const EdbCast *cast)
+{
+	List *conditions = (List *) detach(matcher, (Node *) cast->from.conditions);
+	ListCell *cell;
+
+	if (cast->from.has_outer_join && !EDB_CAN_MOVE_OUTER_JOINS)
+		refuse(matcher, "a summary cannot answer an outer join on this server",
+			   "Use an inner join.");
+	foreach(cell, cast->from.items)
+	{
+		EdbFromItem *item = lfirst(cell);
+
+		item->from = detach(matcher, item->from);
+		item->on = (List *) detach(matcher, (Node *) item->on);
+	}
+	if (matcher->match.refusal == NULL)
+		matcher->tree = edb_join_tree(cast->root, cast->from.items, conditions,
+									  &matcher->match.refusal);
+}
+
 /* "results" are the expressions that the plan must be able to compute for each group. */
 EdbMatch
-edb_match_query(PlannerInfo *root, const RangeTblEntry *table, List *results)
+edb_match_query(PlannerInfo *root, const EdbCast *cast, List *results, Cost exact_cost)
 {
-	Matcher matcher = {.root = root};
-	EdbRequest *request = &matcher.match.request;
+	Matcher matcher = {.root = root, .from = &cast->from, .exact_cost = exact_cost};
 
-	request->table = table->relid;
-	request->view_owner = edb_checked_as(query_listing(root, table), table);
-	request->opted_in = edb_query_opts_in(root);
-	match_join_tree(&matcher, table);
+	matcher.match.request.opted_in = edb_query_opts_in(root);
+	match_from(&matcher, cast);
 	if (matcher.match.refusal != NULL)
 		return matcher.match;
-	request->view_shows_all =
-		OidIsValid(request->view_owner) && views_show_all_rows(&matcher);
-	request->where = detach(&matcher, (Node *) make_ands_explicit(matcher.conditions));
 	match_grouping(&matcher);
 	match_results((Node *) results, &matcher);
+	if (matcher.match.refusal != NULL)
+		return matcher.match;
+	match_node(&matcher, matcher.tree, &matcher.match.request);
 	matcher.match.outputs =
 		list_concat(list_concat(matcher.keys, matcher.aggregates), matcher.groupings);
 	return matcher.match;

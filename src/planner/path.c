@@ -11,7 +11,6 @@
 #include "postgres.h"
 
 #include "access/xact.h"
-#include "catalog/pg_inherits.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "optimizer/cost.h"
@@ -19,10 +18,8 @@
 #include "optimizer/pathnode.h"
 #include "optimizer/planner.h"
 #include "utils/memutils.h"
-#include "utils/rls.h"
 #include "utils/snapmgr.h"
 
-#include "catalog/directory.h"
 #include "catalog/record.h"
 #include "catalog/rights.h"
 #include "compat.h"
@@ -30,6 +27,8 @@
 #include "planner/match.h"
 #include "planner/path.h"
 #include "planner/scan.h"
+#include "planner/side_query.h"
+#include "planner/views.h"
 #include "planner/writes.h"
 #include "settings.h"
 
@@ -61,45 +60,37 @@ locks_or_writes(const PlannerInfo *root)
 	return false;
 }
 
-/* The planner has cleared "inh" where there are no children, with ONLY or without. */
-static bool
-reads_other_rows_than_summarized(const RangeTblEntry *table)
+/* An entry for a table or view that has a summary */
+typedef struct Summarized
 {
-	return table->tablesample != NULL || (!table->inh && has_subclass(table->relid)) ||
-		   table->securityQuals != NIL ||
-		   check_enable_rls(table->relid, InvalidOid, true) == RLS_ENABLED;
-}
+	const Query *query; /* that lists it */
+	const RangeTblEntry *rte;
+} Summarized;
 
-static bool
-is_aggregated(const Query *query)
+/* One whose rows reach this level of the query, if any do */
+static Summarized
+find_summarized(const PlannerInfo *root)
 {
-	return query->hasAggs || query->groupClause != NIL || query->groupingSets != NIL ||
-		   query->havingQual != NULL;
-}
+	Summarized found = {0};
 
-/* A table with a summary whose rows reach this level of the query, or NULL */
-static const RangeTblEntry *
-find_summarized_table(const PlannerInfo *root)
-{
 	check_stack_depth();
-	for (int i = 1; i < root->simple_rel_array_size; i++)
+	for (int i = 1; i < root->simple_rel_array_size && found.rte == NULL; i++)
 	{
 		const RelOptInfo *relation = root->simple_rel_array[i];
-		const RangeTblEntry *rte = root->simple_rte_array[i];
 		const AppendRelInfo *membership =
 			root->append_rel_array ? root->append_rel_array[i] : NULL;
 
 		if (relation == NULL ||
 			(membership != NULL && OidIsValid(membership->parent_reloid)))
 			continue;
-		if (rte->rtekind == RTE_RELATION && edb_list_summaries(rte->relid) != NIL)
-			return rte;
-		if (relation->subroot != NULL && !is_aggregated(relation->subroot->parse) &&
-			relation->subroot->parse->rowMarks == NIL &&
-			(rte = find_summarized_table(relation->subroot)) != NULL)
-			return rte;
+		if (OidIsValid(edb_summarized_source(root->simple_rte_array[i])))
+			found = (Summarized){root->parse, root->simple_rte_array[i]};
+		else if (relation->subroot != NULL &&
+				 !edb_is_aggregated(relation->subroot->parse) &&
+				 relation->subroot->parse->rowMarks == NIL)
+			found = find_summarized(relation->subroot);
 	}
-	return NULL;
+	return found;
 }
 
 static Plan *
@@ -166,40 +157,103 @@ try_request(const EdbRequest *request, double estimated_groups)
 }
 
 static void
-consider_summaries(PlannerInfo *root, const RangeTblEntry *table, RelOptInfo *grouped,
+use_summaries(PlannerInfo *root, RelOptInfo *grouped, EdbMatch *match, List *having,
+			  const EdbAnswer *expected)
+{
+	EdbRequest *request = &match->request;
+	ListCell *cell;
+
+	foreach(cell, match->side_queries)
+		request->parameters =
+			lappend(request->parameters, edb_plan_side_query(root, lfirst(cell)));
+	replace_paths(root, grouped, match, having, edb_scan_private(request, expected));
+	edb_note_answer(edb_request_sources(request));
+}
+
+/* Returns whether summaries will answer.  If not, match->refusal may say why. */
+static bool
+try_match(PlannerInfo *root, RelOptInfo *grouped, EdbMatch *match, List *having,
+		  bool is_last)
+{
+	/* A summary stays in memory while the context that opened it lasts. */
+	MemoryContext trial = AllocSetContextCreate(CurrentMemoryContext, "entropydb trial",
+												ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(trial);
+	EdbChoice choice = try_request(&match->request, grouped->cheapest_total_path->rows);
+	bool answers = choice.refusal == NULL && choice.answer != NULL;
+	bool may_answer = is_last && choice.refusal != NULL &&
+					  match->request.parameters != NIL &&
+					  (choice.met_error || edb_approximate == EDB_APPROXIMATE_REQUIRE);
+
+	MemoryContextSwitchTo(caller);
+	if (answers || may_answer)
+		use_summaries(root, grouped, match, having, answers ? choice.answer : NULL);
+	else if (choice.refusal != NULL)
+		match->refusal = edb_copy_refusal(choice.refusal);
+	MemoryContextDelete(trial);
+	return answers || may_answer;
+}
+
+/* A role that cannot read the source is not told that it has a summary. */
+static void
+insist(Summarized summarized, const EdbRefusal *refusal)
+{
+	Oid source = edb_summarized_source(summarized.rte);
+
+	if (refusal != NULL && edb_approximate == EDB_APPROXIMATE_REQUIRE &&
+		edb_reads_rows_of_source(summarized.rte) &&
+		(OidIsValid(edb_checked_as(summarized.query, summarized.rte)) ||
+		 edb_role_may_read(GetUserId(), source, NULL)) &&
+		!edb_defer_refusal(source, refusal))
+		edb_insist_if_required(source, refusal);
+}
+
+static const EdbRefusal *
+out_of_reach(const PlannerInfo *root, Summarized summarized, const EdbFrom *from)
+{
+	if (summarized.query == root->parse &&
+		(list_length(from->items) > 1 ||
+		 IsA(((EdbFromItem *) linitial(from->items))->from, JoinExpr)))
+		return edb_refusal((EdbRefusal){
+			.message = "a summary cannot answer this join",
+			.detail =
+				"The summarized table is in a subquery, or on the side of an outer join that may be NULL.",
+			.hint =
+				"Aggregate the table on its own in a subquery, and join the result."});
+	return edb_refusal((EdbRefusal){
+		.message = "a summary cannot answer through this subquery or view",
+		.hint =
+			"It must be a plain SELECT with no LIMIT, DISTINCT, ORDER BY, UNION, window, volatile or set-returning function, and no security barrier."});
+}
+
+static void
+consider_summaries(PlannerInfo *root, Summarized summarized, RelOptInfo *grouped,
 				   List *having)
 {
-	EdbMatch match =
-		edb_match_query(root, table, list_make2(grouped->reltarget->exprs, having));
-	MemoryContext trial;
-	MemoryContext caller;
-	EdbChoice choice;
+	EdbFrom from = edb_flatten_from(root->parse->jointree);
+	List *casts = edb_list_casts(root, from);
+	const EdbRefusal *refusal = casts ? NULL : out_of_reach(root, summarized, &from);
+	ListCell *cell;
 
-	if (match.refusal != NULL)
-	{
-		if (OidIsValid(match.request.view_owner) ||
-			edb_role_may_read(GetUserId(), table->relid, NULL))
-			edb_insist_if_required(table->relid, match.refusal);
-		return;
-	}
 	set_cheapest(grouped);
+	foreach(cell, casts)
+	{
+		const EdbCast *cast = lfirst(cell);
+		EdbMatch match =
+			edb_match_query(root, cast, list_make2(grouped->reltarget->exprs, having),
+							grouped->cheapest_total_path->total_cost);
 
-	/* A summary stays in memory while the context that opened it lasts. */
-	trial = AllocSetContextCreate(CurrentMemoryContext, "entropydb trial",
-								  ALLOCSET_DEFAULT_SIZES);
-	caller = MemoryContextSwitchTo(trial);
-	choice = try_request(&match.request, grouped->cheapest_total_path->rows);
-	MemoryContextSwitchTo(caller);
-	if (choice.refusal == NULL && choice.answer != NULL)
-		replace_paths(root, grouped, &match, having,
-					  edb_scan_private(&match.request, choice.answer->summary));
-	else if (choice.refusal != NULL && match.request.parameters != NIL &&
-			 (choice.met_error || edb_approximate == EDB_APPROXIMATE_REQUIRE))
-		replace_paths(root, grouped, &match, having,
-					  edb_scan_private(&match.request, NULL));
-	else
-		edb_insist_if_required(table->relid, choice.refusal);
-	MemoryContextDelete(trial);
+		if (match.refusal == NULL &&
+			try_match(root, grouped, &match, having, cast == llast(casts)))
+			return;
+		if (refusal != NULL)
+			continue;
+		refusal = match.refusal;
+		summarized = (Summarized){
+			root->parse,
+			root->simple_rte_array[bms_singleton_member(cast->root->relids)]};
+	}
+	insist(summarized, refusal);
 }
 
 static void
@@ -207,7 +261,7 @@ add_summary_path(PlannerInfo *root, RelOptInfo *input, RelOptInfo *grouped,
 				 const GroupPathExtraData *extra)
 {
 	Oid catalog = edb_summaries_table();
-	const RangeTblEntry *table;
+	Summarized summarized;
 
 	if (!OidIsValid(catalog) || IS_DUMMY_REL(input) || grouped->pathlist == NIL ||
 		locks_or_writes(root))
@@ -215,8 +269,8 @@ add_summary_path(PlannerInfo *root, RelOptInfo *input, RelOptInfo *grouped,
 
 	/* Every change to a summary invalidates this table, and so the plan. */
 	root->glob->relationOids = lappend_oid(root->glob->relationOids, catalog);
-	table = find_summarized_table(root);
-	if (table == NULL)
+	summarized = find_summarized(root);
+	if (summarized.rte == NULL)
 		return;
 	root->glob->dependsOnRole = true;
 	if (edb_is_writing() || IsInParallelMode())
@@ -225,8 +279,7 @@ add_summary_path(PlannerInfo *root, RelOptInfo *input, RelOptInfo *grouped,
 		root->glob->transientPlan |= TransactionIdIsNormal(TransactionXmin);
 		return;
 	}
-	if (!reads_other_rows_than_summarized(table))
-		consider_summaries(root, table, grouped, (List *) extra->havingQual);
+	consider_summaries(root, summarized, grouped, (List *) extra->havingQual);
 }
 
 /* Partitionwise aggregation calls this for each partition too, as an "other" relation. */

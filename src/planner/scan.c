@@ -21,16 +21,17 @@
 #include "planner/writes.h"
 #include "settings.h"
 
-/* The summary is the one that the planner expects to be used, or NULL. */
+/* The answer is the one that the planner expects, or NULL. */
 List *
-edb_scan_private(const EdbRequest *request, const EdbSummary *summary)
+edb_scan_private(const EdbRequest *request, const EdbAnswer *answer)
 {
-	if (summary == NULL)
+	if (answer == NULL)
 		return list_make1(edb_pack_request(request));
-	return list_make3(
-		edb_pack_request(request), makeString(pstrdup(summary->domain.summary)),
+	return list_make4(
+		edb_pack_request(request), makeString(pstrdup(answer->summary->domain.summary)),
 		makeConst(TIMESTAMPTZOID, -1, InvalidOid, sizeof(TimestampTz),
-				  TimestampTzGetDatum(summary->built_at), false, FLOAT8PASSBYVAL));
+				  TimestampTzGetDatum(answer->summary->built_at), false, FLOAT8PASSBYVAL),
+		copyObject(answer->joined));
 }
 
 static void
@@ -120,6 +121,12 @@ prepare_answer(EdbScanState *state)
 	}
 	state->phase = EDB_SCAN_PREPARED;
 	keep_text(state, &state->summary, choice.answer->summary->domain.summary);
+	if (!equal(state->joined, choice.answer->joined))
+	{
+		caller = MemoryContextSwitchTo(state->custom.ss.ps.state->es_query_cxt);
+		state->joined = copyObject(choice.answer->joined);
+		MemoryContextSwitchTo(caller);
+	}
 	state->built_at = choice.answer->summary->built_at;
 	state->staleness = choice.answer->staleness;
 }
@@ -171,12 +178,13 @@ begin_scan(CustomScanState *node, EState *estate, int flags)
 	EdbScanState *state = (EdbScanState *) node;
 	const CustomScan *plan = castNode(CustomScan, node->ss.ps.plan);
 
-	state->request = edb_unpack_request(linitial(plan->custom_private));
+	state->request = *edb_unpack_request(linitial(plan->custom_private));
 	if (list_length(plan->custom_private) > 1)
 	{
 		keep_text(state, &state->summary, strVal(lsecond(plan->custom_private)));
 		state->built_at =
 			DatumGetTimestampTz(lthird_node(Const, plan->custom_private)->constvalue);
+		state->joined = lfourth(plan->custom_private);
 	}
 	state->parameters = ExecInitExprList(plan->custom_exprs, &node->ss.ps);
 	state->inner_parameters = inner_parameters(state);

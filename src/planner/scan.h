@@ -36,6 +36,7 @@ typedef struct EdbScanState
 
 	/* for EXPLAIN */
 	char *summary; /* the latest to answer, or else the planner's choice; may be NULL */
+	List *joined;  /* as in EdbAnswer */
 	TimestampTz built_at;
 	EdbStaleness staleness;
 	char *reason; /* for the latest exact run */
@@ -46,7 +47,7 @@ typedef struct EdbScanState
 
 extern const CustomScanMethods edb_scan_methods;
 
-extern List *edb_scan_private(const EdbRequest *request, const EdbSummary *summary);
+extern List *edb_scan_private(const EdbRequest *request, const EdbAnswer *answer);
 extern void edb_explain_scan(CustomScanState *node, List *ancestors,
 							 ExplainState *explain);
 

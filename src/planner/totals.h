@@ -26,7 +26,7 @@ typedef struct EdbTotal
 typedef struct EdbTotals
 {
 	EdbInquiry *inquiry;
-	const EdbKeys *keys;
+	EdbKeys *keys;
 	bool is_trial; /* they only have to show whether they would be refused */
 	List *known;
 	int nselections; /* the first is the WHERE clause */
