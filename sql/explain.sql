@@ -43,5 +43,10 @@ SELECT plan('SELECT (SELECT count(*) FROM t WHERE x < n) FROM (VALUES (500), (5)
 SELECT plan('SELECT count(*) FROM t WHERE x < 5');
 SELECT plan('INSERT INTO t SELECT count(*) FROM t');
 
+-- Joins
+SELECT plan('SELECT name, count(*) FROM t JOIN (VALUES (1, ''a''), (2, ''b'')) v (k, name) USING (k)
+             WHERE x >= 200 AND (name = ''a'' OR x < 500) GROUP BY 1', 'ANALYZE');
+SELECT plan('SELECT a.k, b.x / 500, count(*) FROM t a JOIN t b USING (k) GROUP BY 1, 2', 'VERBOSE');
+
 DROP FUNCTION plan;
 DROP TABLE t;

@@ -63,7 +63,10 @@ refuse_two_columns(const Binding *binding, int other)
 			.message =
 				psprintf("summary \"%s\" cannot answer an expression of two columns",
 						 domain->summary),
-			.detail = psprintf("The expression reads both \"%s\" and \"%s\".",
+			.detail =
+				Max(binding->column, other) >= domain->ncolumns - domain->njoined
+					? "They are of different tables."
+					: psprintf("The expression reads both \"%s\" and \"%s\".",
 							   domain->names[binding->column], domain->names[other]),
 			.hint =
 				domain->njoined > 0

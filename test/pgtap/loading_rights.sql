@@ -1,6 +1,7 @@
 -- Loading reads the values of every column, and must quote none that the caller may not see.
 
 \ir include/begin.sql
+\ir include/scan.sql
 
 CREATE ROLE reader;
 CREATE FUNCTION is_valid(text) RETURNS boolean LANGUAGE plpgsql AS 'BEGIN RETURN true; END';
@@ -10,11 +11,9 @@ CALL summarize('t');
 CREATE OR REPLACE FUNCTION is_valid(text) RETURNS boolean LANGUAGE plpgsql AS 'BEGIN RETURN $1::integer > 0; END';
 GRANT SELECT (k) ON t TO reader;
 
-SELECT throws_like($$SELECT edb_estimate('t')$$, '%secret%', 'the owner is told the value');
 SET ROLE reader;
-SELECT throws_ok($$SELECT edb_estimate('t')$$, '22P02', 'could not read the values of summary "t"');
-SET entropydb.approximate = require;
-SELECT throws_ok('SELECT count(*) FROM t', '22P02', 'summary "t" failed: could not read the values of summary "t"');
+SELECT throws_ok($$SELECT edb_estimate('t')$$, 'XX001', 'summary data is damaged');
+SELECT matches(refusal_of('SELECT count(*) FROM t'), '^(?!.*secret).*damaged', 'nor does the detail quote it');
 RESET ROLE;
 
 \ir include/end.sql

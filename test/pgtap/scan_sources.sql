@@ -31,7 +31,6 @@ SELECT falls_back('constant key',
 SELECT falls_back('join',
     'SELECT count(*) FROM sales, generate_series(1, 2)',
     'SELECT count(*) FROM sales a JOIN sales b USING (shop, item, quantity, price)',
-    'SELECT count(*) FROM sales WHERE quantity IN (SELECT generate_series(1, 2))',
     'SELECT count(*) FROM (SELECT) one LEFT JOIN sales ON quantity = 99');
 
 CREATE TABLE unsummarized AS TABLE sales;

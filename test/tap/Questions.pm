@@ -13,10 +13,14 @@ our @EXPORT_OK = qw(questions);
 sub questions
 {
 	my ($name) = @_;
+	my $twice = "ARRAY['$name' || ' AS a', '$name' || ' AS b']";
 
 	return (
 		'edb_estimate(text,text)' => "SELECT edb_estimate('$name', 'pay = 7') = 20",
 		'edb_estimate(text,text,"any")' => "SELECT edb_estimate('$name', 'pay = \$1', 7) = 20",
+		'edb_estimate_join(text[],text)' => "SELECT edb_estimate_join($twice, 'a.pay = b.pay') = 2000",
+		'edb_estimate_join(text[],text,"any")' =>
+		  "SELECT edb_estimate_join($twice, 'a.pay = b.pay AND a.pay = \$1', 7) = 400",
 		'edb_interval(text,text,double precision)' => "SELECT at_most = 20 FROM edb_interval('$name', 'pay = 7')",
 		'edb_interval(text,text,double precision,"any")' =>
 		  "SELECT at_most = 20 FROM edb_interval('$name', 'pay = \$1', 0.9, 7)",

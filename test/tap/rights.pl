@@ -108,9 +108,6 @@ my $view = 'CREATE TABLE @_base AS TABLE sample; CREATE VIEW @ AS TABLE @_base';
 my $policy = 'CREATE POLICY few ON @ USING (team = 0); ALTER TABLE @ ENABLE ROW LEVEL SECURITY';
 my $grant = 'GRANT SELECT ON @ TO clerk';
 
-# The planner looks under a view, and so does not use its summary.
-my @of_view = grep { !/^EXPLAIN|edb_count/ } @everything;
-
 # In each, @ is the source.  It is asked after "give", and again after "take".
 my @cases = (
 	{ name => 'table_grant', give => $grant, take => 'REVOKE SELECT ON @ FROM clerk' },
@@ -168,7 +165,7 @@ my @cases = (
 		left => \@everything
 	},
 	{ name => 'bypass', give => "$grant; $policy; ALTER ROLE clerk BYPASSRLS", take => 'ALTER ROLE clerk NOBYPASSRLS' },
-	map { +{ source => $view, give => $grant, first => \@of_view, %$_ } } (
+	map { +{ source => $view, give => $grant, %$_ } } (
 		{ name => 'view_grant', take => 'REVOKE SELECT ON @ FROM clerk' },
 		{ name => 'view_invoker', take => 'ALTER VIEW @ SET (security_invoker)' },
 		{ name => 'view_new_owner', take => 'ALTER VIEW @ OWNER TO staff' },
@@ -191,7 +188,7 @@ for my $case (@cases)
 	make_source($name, $case->{source} // $table);
 	$admin->query_safe($case->{give} =~ s/@/$name/gr);
 	my $answered = prepare_questions($clerk, $name);
-	is_deeply($answered->(), $case->{first} // \@everything, "$name: with the right");
+	is_deeply($answered->(), \@everything, "$name: with the right");
 	$admin->query_safe($case->{take} =~ s/@/$name/gr);
 	is_deeply($answered->(), [ sort @{ $case->{left} // [] } ], "$name: after the change");
 }
@@ -223,7 +220,7 @@ is_deeply([ grep { reply($reader, $_) !~ /^f$|$denied/ } @statements ], [], 'it 
 my %calls = questions('switched');
 for my $function (grep { /^edb_.*\(text/ } sort keys %calls)
 {
-	my $query = $calls{$function} =~ s/'switched'/name/r;
+	my $query = $calls{$function} =~ s/'switched'/name/gr;
 
 	$admin->query_safe('GRANT SELECT ON switched TO staff');
 	$reader->query_safe("BEGIN; DECLARE c CURSOR FOR SELECT ($query) FROM unnest('{switched,switched}'::text[]) name");
