@@ -16,7 +16,7 @@ SELECT count(*) FROM t, generate_series(1, 2);
 SELECT count(*) FROM t JOIN generate_series(1, 2) n ON n = k AND n = j;
 SELECT count(*) FROM generate_series(1, 2) n LEFT JOIN t ON n = k;
 SELECT count(n) FROM t LEFT JOIN generate_series(1, 2) n ON n = k AND j = 1;
-SELECT sum(j * n) FROM t JOIN generate_series(1, 2) n ON n = k;
+SELECT sum(j + n) FROM t JOIN generate_series(1, 2) n ON n = k;
 SELECT count(*) FROM t JOIN generate_series(5, 6) n ON n = ranged;
 SELECT count(*) FROM t WHERE k NOT IN (SELECT generate_series(1, 2));
 SELECT count(*) FROM (SELECT * FROM t LIMIT 10) first;

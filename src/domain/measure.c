@@ -315,7 +315,7 @@ weigh_term(const EdbMeasure *measure, const EdbCases *cases, int t, EdbWeighed *
 				weighed->has_null = true;
 				continue;
 			}
-			weighed->is_finite &= fabs(average) < MAX_MAGNITUDE;
+			weighed->is_finite &= fabs(run->weight * average) < MAX_MAGNITUDE;
 			sum_runs[count] = (EdbRun){bucket, bucket, run->weight * average};
 			row_runs[count++] = (EdbRun){bucket, bucket, run->weight};
 		}

@@ -6,6 +6,11 @@
 
 #include <math.h>
 
+#include "access/transam.h"
+#include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
+#include "utils/lsyscache.h"
+
 #include "domain/measure.h"
 #include "domain/predicate.h"
 #include "planner/totals.h"
@@ -80,44 +85,89 @@ refuse_infinite(EdbInquiry *inquiry, const EdbMeasure *measure)
 					   "Leave those rows out with WHERE or FILTER.");
 }
 
+/* The weighed selections have the terms of the cases, in the same order. */
 static void
-weigh(EdbTotals *totals, EdbTotal *total, const EdbMeasure *measure)
+multiply(EdbInquiry *inquiry, EdbTotal *total, EdbWeighed *product,
+		 const EdbMeasure *measure)
 {
+	EdbCases cases = total->cases;
+	bool is_first = product->sum.terms == product->rows.terms;
 	EdbWeighed weighed;
+	double factor = 1;
 
 	if (measure->column == NULL)
 	{
-		total->sum = total->rows;
-		if (!edb_measure_bucket(measure, 0, NULL, &total->factor))
-			total->rows = add_selection(totals, (EdbSelection){0});
-		if (!isfinite(total->factor))
-			refuse_infinite(totals->inquiry, measure);
+		if (!edb_measure_bucket(measure, 0, NULL, &factor))
+			*product = (EdbWeighed){.has_null = true};
+		if (!isfinite(total->factor *= factor))
+			refuse_infinite(inquiry, measure);
 		return;
 	}
-	weighed = edb_weigh_cases(totals->inquiry, measure, &total->cases);
+	cases.selection = product->sum;
+	weighed = edb_weigh_cases(inquiry, measure, &cases);
 	if (!weighed.is_finite)
-		refuse_infinite(totals->inquiry, measure);
-	total->sum = add_selection(totals, weighed.sum);
-	total->factor = 1;
-	if (weighed.has_null)
-		total->rows = add_selection(totals, weighed.rows);
+		refuse_infinite(inquiry, measure);
+	cases.selection = product->rows;
+	product->rows =
+		is_first ? weighed.rows : edb_weigh_cases(inquiry, measure, &cases).rows;
+	product->sum = weighed.sum;
+	product->has_null |= weighed.has_null;
+}
+
+static bool
+is_number(const Node *expression)
+{
+	EdbScale scale = edb_scale_of(exprType(expression));
+
+	return scale != EDB_SCALE_NONE && !edb_is_time(scale);
+}
+
+/* A quantity times a joined table's price is a weight on each of the two. */
+static List *
+factors_of(Node *expression)
+{
+	const OpExpr *call = (OpExpr *) expression;
+
+	check_stack_depth();
+	if (IsA(call, OpExpr) && call->opno < FirstUnpinnedObjectId &&
+		list_length(call->args) == 2 && is_number(linitial(call->args)) &&
+		is_number(lsecond(call->args)) && edb_reads_joined_column(expression) &&
+		strcmp(get_opname(call->opno), "*") == 0)
+		return list_concat(factors_of(linitial(call->args)),
+						   factors_of(lsecond(call->args)));
+	return list_make1(expression);
 }
 
 static EdbTotal *
 add_sum(EdbTotals *totals, Node *predicate, Node *expression)
 {
+	EdbInquiry *inquiry = totals->inquiry;
 	EdbTotal total = *edb_add_total(totals, predicate, NULL);
-	EdbMeasure measure =
-		edb_begin_measure(totals->inquiry, (EdbExpression){.tree = expression});
+	EdbWeighed product = {.sum = total.cases.selection, .rows = total.cases.selection};
+	ListCell *cell;
 
 	total.expression = expression;
-	if (measure.column != NULL && measure.column->kind == EDB_BY_RANGE)
-		totals->inquiry->guessed += GUESS_OF_MEANS;
-	if (!totals->is_trial && totals->inquiry->refusal == NULL &&
-		total.cases.selection.nterms > 0)
-		weigh(totals, &total, &measure);
-	total.decimals = edb_measure_decimals(&measure);
-	edb_end_measure(&measure);
+	total.factor = 1;
+	foreach(cell, factors_of(expression))
+	{
+		EdbMeasure measure =
+			edb_begin_measure(inquiry, (EdbExpression){.tree = lfirst(cell)});
+		int decimals;
+
+		if (measure.column != NULL && measure.column->kind == EDB_BY_RANGE)
+			inquiry->guessed += GUESS_OF_MEANS;
+		if (!totals->is_trial && inquiry->refusal == NULL && product.sum.nterms > 0)
+			multiply(inquiry, &total, &product, &measure);
+		decimals = edb_measure_decimals(&measure);
+		total.decimals =
+			Min(decimals, total.decimals) < 0 ? -1 : total.decimals + decimals;
+		edb_end_measure(&measure);
+	}
+	total.sum = product.sum.terms == total.cases.selection.terms
+					? total.rows
+					: add_selection(totals, product.sum);
+	if (product.has_null)
+		total.rows = add_selection(totals, product.rows);
 	return remember(totals, total);
 }
 

@@ -27,6 +27,9 @@ SELECT estimates_exactly(
     'SELECT region, count(*) FROM sales JOIN shops USING (shop) GROUP BY 1 HAVING sum(staff) > 0 ORDER BY 2, 1',
     $$SELECT count(*), sum(price) FROM sales JOIN shops USING (shop) WHERE region = 'nowhere'$$,
     $$SELECT region, count(*) FROM sales s JOIN shops h USING (shop) WHERE s.shop = 'south' GROUP BY 1$$,
+    'SELECT item, sum(quantity * staff), avg(rent * price * 1.5), sum(staff * NULL::integer * quantity)
+     FROM sales JOIN shops USING (shop) GROUP BY 1',
+    'SELECT sum(staff * weight * (quantity + 1)) FROM sales JOIN shops USING (shop) LEFT JOIN items USING (item)',
 
     -- Outer and semi joins
     'SELECT region, count(*), count(h.shop), sum(staff) FROM sales s LEFT JOIN shops h USING (shop) GROUP BY 1',
@@ -94,7 +97,7 @@ SELECT falls_back('not joined by an equality',
     'SELECT count(*) FROM sales s JOIN shops h ON h.shop = s.shop OR h.shop = s.item');
 SELECT falls_back('two columns',
     'SELECT count(*) FROM sales JOIN shops USING (shop) WHERE quantity > staff',
-    'SELECT sum(quantity * staff) FROM sales JOIN shops USING (shop)',
+    'SELECT sum(quantity + staff) FROM sales JOIN shops USING (shop)',
     'SELECT region || item, count(*) FROM sales JOIN shops USING (shop) GROUP BY 1');
 SELECT falls_back('more than it can follow',
     'SELECT kind, count(*) FROM sales s LEFT JOIN items i ON i.item = s.item AND false GROUP BY 1',
