@@ -83,6 +83,25 @@ add_column(EdbDomain *domain, int side, int position, const EdbSideColumn *colum
 									 .order = EDB_ORDER_STRICT};
 }
 
+/* Two queries' keys may well be the same ones of a bucket, or its two halves. */
+static void
+check_shared_buckets(const EdbJoin *join, const List *sides)
+{
+	uint64 taken = 0;
+
+	for (int s = 0; s < join->nsides && join->inquiry->refusal == NULL; s++)
+	{
+		const EdbJoinKey *key = &join->sides[s].partners.key;
+
+		if (key->space.column == NULL ||
+			((EdbSide *) list_nth(sides, s))->records == NULL)
+			continue;
+		if ((taken & edb_attribute_bit(key->column)) != 0)
+			edb_refuse_fine_join(join->inquiry, key->column);
+		taken |= edb_attribute_bit(key->column);
+	}
+}
+
 /* Returns NULL where there are no sides. */
 EdbJoin *
 edb_begin_join(EdbInquiry *inquiry, const List *sides)
@@ -101,6 +120,7 @@ edb_begin_join(EdbInquiry *inquiry, const List *sides)
 					  0};
 	for (int s = 0; s < join->nsides; s++)
 		join->sides[s].partners = edb_find_partners(inquiry, list_nth(sides, s));
+	check_shared_buckets(join, sides);
 	domain = copy_domain(inquiry->domain);
 	for (int s = 0; s < join->nsides && inquiry->refusal == NULL; s++)
 	{
@@ -334,6 +354,7 @@ carry_term(EdbJoin *join, const Joined *side, const EdbTerm *term, double *rows,
 		edb_weights_on(term, c) ? *edb_weights_on(term, c) : (EdbWeights){c, 1, &all, 0};
 	Runs *layers = palloc0(side->nlayers * sizeof(Runs));
 
+	edb_check_kept_rows(join->inquiry, &side->partners, rows);
 	join->nvisits += (double) side->partners.nrows * (term->nweights + 1) + side->nlayers;
 	for (const EdbRun *run = own.runs; run < own.runs + own.nruns; run++)
 	{

@@ -22,6 +22,7 @@
 #include "join/pairing.h"
 
 #define NO_POINT (-1)
+#define DISTINCT_STEP exp2(1.0 / EDB_STEPS_PER_DOUBLING)
 
 typedef struct Pairer
 {
@@ -183,7 +184,7 @@ possible_values(const EdbColumn *column, int r)
 	return (double) nstrides + 1;
 }
 
-/* Does a bucket have every value that it could? */
+/* Does a bucket have nearly every value that it could? */
 bool
 edb_is_dense(const EdbColumn *column, int bucket)
 {
@@ -193,19 +194,34 @@ edb_is_dense(const EdbColumn *column, int bucket)
 		   EDB_DENSE_SHARE * possible_values(column, bucket);
 }
 
-static double
-distinct_in(const EdbColumn *column, int r)
-{
-	return edb_is_dense(column, r) ? possible_values(column, r)
-								   : Max(column->ranges[r].distinct, 1);
-}
-
 /* Distinct counts are stored roughly, so a bucket that has about as many has just those.
  */
 static double
 values_between(double distinct, double npoints)
 {
-	return npoints * exp2(1.0 / EDB_STEPS_PER_DOUBLING) >= distinct ? npoints : distinct;
+	return npoints * DISTINCT_STEP >= distinct ? npoints : distinct;
+}
+
+static double
+distinct_in(const EdbColumn *column, int r)
+{
+	double distinct = Max(column->ranges[r].distinct, 1);
+	double possible = possible_values(column, r);
+
+	return distinct * DISTINCT_STEP >= possible ? possible : distinct;
+}
+
+/* How many values a range's rows are shared among, if so many are asked for */
+static double
+values_asked(const EdbColumn *column, int r, double npoints)
+{
+	double distinct = distinct_in(column, r);
+	double possible = possible_values(column, r);
+
+	if (distinct == possible ||
+		(edb_is_dense(column, r) && npoints * DISTINCT_STEP < distinct))
+		return possible;
+	return values_between(distinct, npoints);
 }
 
 /* Returns NO_POINT if no row can have the ordinal. */
@@ -247,9 +263,7 @@ pair_ranges_with_points(Pairer *pairer, int side)
 
 		if (r == NO_POINT)
 			continue;
-		values = edb_is_dense(column, r)
-					 ? distinct_in(column, r)
-					 : values_between(distinct_in(column, r), npoints[r]);
+		values = values_asked(column, r, npoints[r]);
 		add_pair(pairer, side, r, p, 1 / values);
 		if (side == OWN)
 			pairer->pairing.matched[r] = Min(npoints[r] / values, 1);
@@ -258,12 +272,15 @@ pair_ranges_with_points(Pairer *pairer, int side)
 		pairer->pairing.nmatched += npoints[r];
 }
 
+/* Of the multiples of one stride, only some are multiples of the other's. */
 static double
-share_within(const EdbColumn *column, int r, EdbSpan span)
+share_within(const EdbColumn *column, int r, EdbSpan span, const EdbColumn *other)
 {
-	return edb_is_finite(column->type.scale, column->ranges[r].span.first)
-			   ? edb_share_of_range(column, r, span)
-			   : 1;
+	if (!edb_is_finite(column->type.scale, column->ranges[r].span.first))
+		return 1;
+	return edb_share_of_range(column, r, span) *
+		   (double) edb_common_divisor(column->stride, other->stride) /
+		   (double) other->stride;
 }
 
 /* Ranges with the same edges meet whole. */
@@ -284,8 +301,8 @@ pair_ranges(Pairer *pairer)
 								  Max(own->extremes.first, other->extremes.first)),
 							  Min(Min(span.last, other->ranges[s].span.last),
 								  Min(own->extremes.last, other->extremes.last))};
-			double own_share = share_within(own, r, common);
-			double other_share = share_within(other, s, common);
+			double own_share = share_within(own, r, common, other);
+			double other_share = share_within(other, s, common, own);
 
 			if (own_share > 0 && other_share > 0)
 				add_pair(pairer, OWN, r, s,

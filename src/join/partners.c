@@ -95,6 +95,18 @@ label_partners(EdbInquiry *inquiry, const Finder *finder)
 	return edb_label_records(inquiry, finder->side, is_wanted);
 }
 
+void
+edb_refuse_fine_join(EdbInquiry *inquiry, int column)
+{
+	edb_refuse(
+		inquiry,
+		(EdbRefusal){
+			.message = psprintf("summary \"%s\" cannot answer this join on column \"%s\"",
+								inquiry->domain->summary, inquiry->domain->names[column]),
+			.detail = "The joined rows are finer than the key's buckets.",
+			.hint = "Raise the budget until edb_columns shows the key as exact."});
+}
+
 /*
  * Like a condition, a query's rows must not pick single keys out of buckets.  Nor
  * can it be told whether a key is in a bucket that lacks many of its values.
@@ -123,14 +135,36 @@ check_fineness(EdbInquiry *inquiry, const Finder *finder)
 			guessed += bucket_rows[bucket] * matched;
 	}
 	if (!edb_may_guess(inquiry, guessed, rows))
-		edb_refuse(
-			inquiry,
-			(EdbRefusal){
-				.message = psprintf(
-					"summary \"%s\" cannot answer this join on column \"%s\"",
-					inquiry->domain->summary, inquiry->domain->names[found->key.column]),
-				.detail = "The joined rows are finer than the column's buckets.",
-				.hint = "Raise the budget until edb_columns shows the column as exact."});
+		edb_refuse_fine_join(inquiry, found->key.column);
+}
+
+static double *
+count_guessed_keys(const Finder *finder)
+{
+	const EdbSide *side = finder->side;
+	double *keys = palloc0(finder->found.nrows * sizeof(double));
+
+	for (const EdbPair *pair = finder->pairing.pairs;
+		 pair < finder->pairing.pairs + finder->pairing.count; pair++)
+	{
+		for (int i = finder->row_starts[pair->other];
+			 pair->chance < 1 && i < finder->row_starts[pair->other + 1]; i++)
+			keys[finder->rows[i]] = side->weights ? side->weights[finder->rows[i]] : 1;
+	}
+	return keys;
+}
+
+/* The same goes for the rows that conditions leave of a side. */
+void
+edb_check_kept_rows(EdbInquiry *inquiry, const EdbPartners *partners,
+					const double *row_weights)
+{
+	double keys = 0;
+
+	for (int r = 0; r < partners->nrows && partners->guessed_keys != NULL; r++)
+		keys += row_weights[r] != 0 ? partners->guessed_keys[r] : 0;
+	if (keys > 0 && keys < MANY_KEYS)
+		edb_refuse_fine_join(inquiry, partners->key.column);
 }
 
 /* With a refusal, the result is void. */
@@ -164,10 +198,12 @@ edb_find_partners(EdbInquiry *inquiry, const EdbSide *side)
 	found->partners = palloc(finder.count * sizeof(EdbPartner));
 	visit_partners(&finder);
 	found->columns = side->records ? label_partners(inquiry, &finder) : side->columns;
-	if (found->key.space.column != NULL || side->keys.column != NULL)
-		inquiry->guessed += GUESS_OF_BUCKETS;
-	if (found->key.space.column != NULL && side->records != NULL &&
-		inquiry->refusal == NULL)
+	if (!inquiry->stands_for_query || inquiry->refusal != NULL ||
+		(found->key.space.column == NULL && side->keys.column == NULL))
+		return *found;
+	inquiry->guessed += GUESS_OF_BUCKETS;
+	found->guessed_keys = count_guessed_keys(&finder);
+	if (side->records != NULL)
 		check_fineness(inquiry, &finder);
 	return *found;
 }

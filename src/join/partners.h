@@ -23,6 +23,10 @@ typedef struct EdbPartners
 	int nrows; /* with the one that is all NULL */
 	int ncolumns;
 	const EdbSideColumn *columns;
+
+	/* for each row, how many keys it stands for whose place in a bucket is a guess; or
+	 * NULL */
+	double *guessed_keys;
 } EdbPartners;
 
 static inline int
@@ -32,5 +36,9 @@ edb_piece_of(const EdbPartners *partners, int bucket)
 }
 
 extern EdbPartners edb_find_partners(EdbInquiry *inquiry, const EdbSide *side);
+
+extern void edb_check_kept_rows(EdbInquiry *inquiry, const EdbPartners *partners,
+								const double *row_weights);
+extern void edb_refuse_fine_join(EdbInquiry *inquiry, int column);
 
 #endif

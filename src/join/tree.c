@@ -211,7 +211,7 @@ grow_side(Builder *builder, EdbJoinSide *side)
 	if (side->key == NULL)
 		refuse(
 			builder, "Some relation is not joined by an equality.",
-			"Join each relation to another with =, and put any other conditions beside that with AND.");
+			"Join each relation to another with = between like types, and add any other conditions with AND.");
 	else if (linked != NULL)
 		side->node =
 			edb_join_tree(linked, side->items, side->conditions, builder->refusal);
@@ -270,6 +270,14 @@ edb_join_tree(const EdbFromItem *root, const List *items, const List *conditions
 		builder.node->where =
 			edb_localize(builder.node, (Node *) make_ands_explicit(builder.conditions));
 	return builder.node;
+}
+
+bool
+edb_is_of_exact_side(const EdbJoinNode *node, const Node *expression)
+{
+	const EdbJoinSide *side = side_with(node, relids_in(expression));
+
+	return side != NULL && side->node == NULL;
 }
 
 /* The test value of a CASE x WHEN ... that the expression is only a part of */

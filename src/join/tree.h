@@ -47,6 +47,7 @@ typedef struct EdbJoinSide
 
 extern EdbJoinNode *edb_join_tree(const EdbFromItem *root, const List *items,
 								  const List *conditions, const EdbRefusal **refusal);
+extern bool edb_is_of_exact_side(const EdbJoinNode *node, const Node *expression);
 extern Node *edb_localize(EdbJoinNode *node, Node *expression);
 
 #endif

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "access/parallel.h"
 #include "access/sysattr.h"
 #include "access/xact.h"
 #include "miscadmin.h"
@@ -109,10 +110,17 @@ prepare_or_recover(Candidate candidate)
 {
 	const ErrorData *error = NULL;
 
-	if (IsInParallelMode())
+	if (!IsInParallelMode())
+		error = edb_attempt(prepare, &candidate);
+	else if (IsParallelWorker() || ParallelContextActive())
 		prepare(&candidate);
 	else
+	{
+		/* The mode is for the sake of our exact plan, which has started no worker. */
+		ExitParallelMode();
 		error = edb_attempt(prepare, &candidate);
+		EnterParallelMode();
+	}
 	return error ? (EdbChoice){NULL, refusal_from(candidate.listing->name, error), true}
 				 : candidate.choice;
 }

@@ -119,6 +119,23 @@ guards_subquery(Node *node, const PlannerInfo *root)
 		   runs_subquery((Node *) list_copy_tail(((CoalesceExpr *) node)->args, 1), root);
 }
 
+/* It is computed where its relations meet, and no join above nulls an inner table. */
+static bool
+is_never_nulled(const EdbFrom *from, const PlaceHolderVar *placeholder)
+{
+	ListCell *cell;
+
+	foreach(cell, from->items)
+	{
+		const EdbFromItem *item = lfirst(cell);
+
+		if (item->type == JOIN_INNER && IsA(item->from, RangeTblRef) &&
+			bms_overlap(item->relids, placeholder->phrels))
+			return true;
+	}
+	return false;
+}
+
 static Node *
 detach_part(Node *node, Matcher *matcher)
 {
@@ -130,7 +147,8 @@ detach_part(Node *node, Matcher *matcher)
 	{
 		Node *held = (Node *) ((PlaceHolderVar *) node)->phexpr;
 
-		if (matcher->from->has_outer_join && !IsA(held, Var))
+		if (matcher->from->has_outer_join && !IsA(held, Var) &&
+			!is_never_nulled(matcher->from, (PlaceHolderVar *) node))
 			refuse(matcher,
 				   "a summary cannot answer an outer join to a subquery's expression",
 				   "Compute it in the outer query, or end the subquery in OFFSET 0.");
@@ -249,6 +267,30 @@ match_aggregate(Matcher *matcher, Aggref *aggregate)
 				edb_localize(matcher->tree, detach(matcher, (Node *) aggregate)));
 }
 
+/*
+ * A column that follows from a primary key among the keys is as good as one more
+ * key.  But only a table that is read exactly is sure to bear that out.
+ */
+static void
+match_dependent_column(Matcher *matcher, Node *column)
+{
+	EdbRequest *request = &matcher->match.request;
+	Node *detached = detach(matcher, column);
+
+	if (matcher->root->parse->groupingSets != NIL ||
+		!edb_is_of_exact_side(matcher->tree, detached))
+	{
+		refuse(
+			matcher, "a summary cannot group by a primary key and show other columns",
+			"Group by the key alone in a subquery, and join the other columns to the result.");
+		return;
+	}
+	linitial(request->sets) =
+		lappend_int(linitial(request->sets), list_length(request->keys));
+	matcher->keys = lappend(matcher->keys, column);
+	request->keys = lappend(request->keys, edb_localize(matcher->tree, detached));
+}
+
 /* Finds what the select list and HAVING are computed from. */
 static bool
 match_results(Node *node, Matcher *matcher)
@@ -266,9 +308,7 @@ match_results(Node *node, Matcher *matcher)
 									 key_numbers(matcher, ((GroupingFunc *) node)->refs));
 	}
 	else if (IsA(node, Var) || IsA(node, PlaceHolderVar))
-		refuse(
-			matcher, "a summary cannot group by a primary key and show other columns",
-			"Group by the key alone in a subquery, and join the other columns to the result.");
+		match_dependent_column(matcher, node);
 	else
 		return expression_tree_walker(node, match_results, matcher);
 	return false;
@@ -325,12 +365,30 @@ match_node(Matcher *matcher, EdbJoinNode *node, EdbRequest *request)
 		request->sides = lappend(request->sides, match_side(matcher, lfirst(cell)));
 }
 
+/* A lateral subquery that was pulled up can leave its references in any part of a side.
+ */
+static bool
+has_lateral_entry(const Query *query)
+{
+	ListCell *cell;
+
+	foreach(cell, query->rtable)
+	{
+		if (lfirst_node(RangeTblEntry, cell)->lateral)
+			return true;
+	}
+	return false;
+}
+
 static void
 match_from(Matcher *matcher, const EdbCast *cast)
 {
 	List *conditions = (List *) detach(matcher, (Node *) cast->from.conditions);
 	ListCell *cell;
 
+	if (has_lateral_entry(matcher->root->parse) && list_length(cast->from.items) > 1)
+		refuse(matcher, "a summary cannot answer a lateral join",
+			   "Put the condition in ON, and leave out LATERAL.");
 	if (cast->from.has_outer_join && !EDB_CAN_MOVE_OUTER_JOINS)
 		refuse(matcher, "a summary cannot answer an outer join on this server",
 			   "Use an inner join.");

@@ -169,7 +169,7 @@ inner_parameters(const EdbScanState *state)
 
 /*
  * As with partition pruning, what can be decided at the start is.  EXPLAIN then
- * shows it, and the executor is not yet in parallel mode, where no error can be
+ * shows it, and no parallel worker is running yet, beside which no error can be
  * recovered from.
  */
 static void

@@ -66,7 +66,7 @@ edb_side_query(const EdbJoinSide *side, EdbSideRequest *request)
 static bool
 can_be_read_apart(const RangeTblEntry *rte)
 {
-	return !rte->lateral && !rte->self_reference &&
+	return !rte->self_reference &&
 		   !contain_subplans((Node *) list_make5(rte->securityQuals, rte->functions,
 												 rte->values_lists, rte->tablefunc,
 												 rte->tablesample));
@@ -88,7 +88,7 @@ edb_check_side_query(PlannerInfo *root, const EdbSideQuery *query, Cost exact_co
 			return edb_refusal((EdbRefusal){
 				.message = "a summary cannot answer this join",
 				.detail =
-					"A joined relation is lateral, or has a subquery that is run for each row.",
+					"A joined relation or its policy has a subquery that is run for each row.",
 				.hint = "Put that relation in a subquery that ends in OFFSET 0."});
 
 		/* There is no path if the planner has found the join needless. */
@@ -140,8 +140,32 @@ restore_tree(Node *node)
 								 explicit_conditions(((FromExpr *) node)->quals));
 }
 
+/* With the constants that the planner has carried over the join, as the exact plan has
+ * them */
+static List *
+side_conditions(const PlannerInfo *root, const EdbJoinSide *side)
+{
+	List *derived = NIL;
+	ListCell *cell;
+	int relid;
+
+	if (!bms_get_singleton_member(side->relids, &relid) ||
+		root->simple_rel_array[relid] == NULL)
+		return side->conditions;
+	foreach(cell, root->simple_rel_array[relid]->baserestrictinfo)
+	{
+		const RestrictInfo *restriction = lfirst(cell);
+		const OpExpr *equality = (OpExpr *) restriction->clause;
+
+		if (restriction->mergeopfamilies != NIL && IsA(lsecond(equality->args), Const) &&
+			equal(linitial(equality->args), side->key))
+			derived = lappend(derived, restriction->clause);
+	}
+	return list_union(derived, side->conditions);
+}
+
 static FromExpr *
-side_tree(const EdbJoinSide *side)
+side_tree(const PlannerInfo *root, const EdbJoinSide *side)
 {
 	FromExpr *inner = makeFromExpr(NIL, NULL);
 	Node *tree = (Node *) inner;
@@ -157,8 +181,8 @@ side_tree(const EdbJoinSide *side)
 			tree =
 				join_nodes(item->type, tree, restore_tree(item->from), (Node *) item->on);
 	}
-	return copyObject(
-		makeFromExpr(list_make1(tree), explicit_conditions((Node *) side->conditions)));
+	return copyObject(makeFromExpr(
+		list_make1(tree), explicit_conditions((Node *) side_conditions(root, side))));
 }
 
 /* As it was before planning, and for one level further down */
@@ -215,7 +239,7 @@ edb_plan_side_query(PlannerInfo *root, const EdbSideQuery *query)
 	select->commandType = CMD_SELECT;
 	select->rtable = side_range_table(root->parse->rtable, query->side->relids);
 	edb_copy_permissions(select, root->parse);
-	select->jointree = side_tree(query->side);
+	select->jointree = side_tree(root, query->side);
 	select->targetList = list_make1(makeTargetEntry((Expr *) row, 1, "row", false));
 	select->limitCount =
 		(Node *) makeConst(INT8OID, -1, InvalidOid, sizeof(int64),

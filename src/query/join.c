@@ -20,7 +20,6 @@
 
 #define MAX_SUMMARIES 32
 #define FIRST_PARAMETER 2
-#define ALIAS_WORD " AS "
 
 /* What a summary is to give */
 typedef struct Part
@@ -44,13 +43,13 @@ PG_FUNCTION_INFO_V1(edb_estimate_join);
 static void
 add_summary(Joining *joining, char *name)
 {
-	char *alias = strstr(name, ALIAS_WORD);
+	char *alias = strstr(name, " AS ") ? strstr(name, " AS ") : strstr(name, " as ");
 	const EdbSummary *summary;
 
 	if (alias != NULL && edb_read_record(name) == NULL)
 	{
 		name = pnstrdup(name, alias - name);
-		alias += strlen(ALIAS_WORD);
+		alias += strlen(" AS ");
 	}
 	else
 		alias = name;

@@ -79,6 +79,11 @@ SELECT estimates_exactly(
     $$SELECT item, count(*) FROM sales JOIN (SELECT shop FROM sales GROUP BY 1 ORDER BY count(*) DESC LIMIT 2) top
       USING (shop) GROUP BY 1$$,
     'SELECT 6 / weight, count(*) FROM sales JOIN items USING (item) GROUP BY 1',
+    $$SELECT count(*) FROM sales s JOIN shops h USING (shop) WHERE s.shop = 'north' AND 10 / staff > 1$$,
+    'SELECT i.item, kind, weight + 1, count(*) FROM sales s LEFT JOIN items i USING (item) GROUP BY i.item',
+    'SELECT i.item, kind, shop, count(*) FROM sales s JOIN items i ON i.item = s.item GROUP BY 1, 2, 3',
+    $$SELECT kind, count(*) FROM (SELECT coalesce(kind, '?') AS kind FROM sales LEFT JOIN items USING (item)) source
+      GROUP BY ROLLUP (1)$$,
 
     -- Parameters and rescans
     'SELECT count(*) FROM sales JOIN shops USING (shop) WHERE staff < (SELECT max(weight) FROM items)',
@@ -115,7 +120,17 @@ SELECT falls_back('for each row', 'SELECT count(*) FROM sales WHERE shop NOT IN 
 SELECT falls_back('volatile', 'SELECT count(*) FROM sales JOIN shops USING (shop) WHERE staff + random() >= 0');
 SELECT falls_back('lateral',
     $$SELECT count(*) FROM sales s, LATERAL (SELECT shop FROM shops WHERE staff < s.quantity OFFSET 0) h
-      WHERE h.shop = s.shop$$);
+      WHERE h.shop = s.shop$$,
+    'SELECT count(l.shop) FROM sales s LEFT JOIN LATERAL (SELECT * FROM shops WHERE region = s.item) l USING (shop)',
+    'SELECT count(x) FROM sales s LEFT JOIN LATERAL (SELECT shop, s.item AS x FROM shops) l USING (shop)');
+
+-- The exact plan is parallel, which must not keep it from taking over.
+SET parallel_setup_cost = 0;
+SET parallel_tuple_cost = 0;
+SET min_parallel_table_scan_size = 0;
+SELECT is(rows_of(query, 'on'), rows_of(query, 'off'), 'a guarded expression does not fail')
+FROM (VALUES ('SELECT sum(10 / staff) FILTER (WHERE staff > 0) FROM sales JOIN shops USING (shop)')) queries (query);
+RESET min_parallel_table_scan_size;
 
 CREATE TABLE crowd AS SELECT 'east' AS shop FROM generate_series(1, 250001);
 ANALYZE crowd;

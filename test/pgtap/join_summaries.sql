@@ -28,7 +28,7 @@ SELECT joins_within(0, '{regions,shops,sales}',
     'sales.shop = shops.shop AND shops.region = regions.region AND (zone = 1 OR quantity = 1)');
 SELECT joins_within(0, '{sales,shops,items,regions}',
     'sales.shop = shops.shop AND sales.item = items.item AND regions.region = shops.region AND weight < 5');
-SELECT joins_within(0, '{sales AS a,sales AS b}', 'a.quantity = b.quantity AND a.price < 0 AND b.item = ''jam''');
+SELECT joins_within(0, '{sales AS a,sales as b}', 'a.quantity = b.quantity AND a.price < 0 AND b.item = ''jam''');
 SELECT joins_within(0, '{sales}', 'sales.quantity = 1');
 SELECT is(edb_estimate_join('{sales,shops}', 'sales.shop = shops.shop AND region = $1', 'dry'),
           2 * edb_estimate('sales', $$shop = 'south'$$), 'a parameter');
@@ -64,6 +64,12 @@ SELECT joins_within(0.02, '{orders,customers}', 'orders.id = customers.id', 'ord
 SELECT joins_within(0.05, '{orders,visits,customers}', 'orders.id = customers.id AND visits.id = customers.id');
 SELECT joins_within(0.1, '{orders,stars}', 'orders.id = stars.id');
 SELECT joins_within(0.1, '{stars,stars AS s,customers}', 'stars.id = customers.id AND s.id = stars.id');
+CREATE TABLE evens AS SELECT 2 * n AS id FROM generate_series(1, 9000) n;
+CREATE TABLE holes AS SELECT n AS id FROM generate_series(1, 14000) n WHERE n % 7 <> 0;
+CALL summarize('evens', buckets => '{"id": "1000"}');
+CALL summarize('holes', buckets => '{"id": "1000"}');
+SELECT joins_within(0.05, '{evens,visits}', 'evens.id = visits.id');
+SELECT joins_within(0.05, '{holes AS a,holes AS b}', 'a.id = b.id');
 SELECT throws_ok($$SELECT edb_estimate_join('{orders,sales}', 'orders.id = price')$$, '0A000', NULL,
                  'a cast of a key in ranges');
 
@@ -78,7 +84,10 @@ SELECT cmp_ok(share_off(query), '<', 0.03::float8, query) FROM unnest(ARRAY[
     'SELECT tier, count(*) FROM orders LEFT JOIN (SELECT * FROM customers WHERE age < 3) c USING (id) GROUP BY 1',
     'SELECT count(*) FROM orders WHERE id IN (SELECT id FROM customers WHERE tier = 1)']) query;
 SELECT falls_back('finer than', 'SELECT count(*) FROM orders WHERE id IN (SELECT id FROM stars WHERE id < 100)',
-                  'SELECT s.id, count(*) FROM orders JOIN stars s USING (id) GROUP BY 1');
+                  'SELECT s.id, count(*) FROM orders JOIN stars s USING (id) GROUP BY 1',
+                  'SELECT count(*) FILTER (WHERE n = 777) FROM orders JOIN generate_series(1, 1000) n ON n = id',
+                  'SELECT count(*) FROM orders JOIN generate_series(1, 9000, 2) a ON a = id
+                   JOIN generate_series(1, 9000, 2) b ON b = id');
 
 -- Keys of which only the common ones are kept
 CREATE TABLE users AS SELECT md5(n::text) AS name FROM generate_series(1, 15000) n;
