@@ -39,9 +39,6 @@ SELECT create_summary('s', 't', options => '{"method": 1}');
 SELECT create_summary('s', 't', maintain => 'always');
 SELECT create_summary('s', 't', maintain => NULL);
 
--- Features that are not built
-SELECT create_summary('s', 't', options => '{"align": {"n": "other.n"}}');
-
 -- What cannot be logged, or left to a background worker
 CREATE VIEW v AS TABLE t;
 CREATE TEMP TABLE passing AS TABLE t;

@@ -1,4 +1,4 @@
--- What create_summary says to a bad "buckets" argument.
+-- What create_summary says to a bad "buckets" argument, or a bad option "align".
 
 SET client_min_messages = warning;
 CREATE TABLE t AS
@@ -38,4 +38,33 @@ CREATE TABLE many AS SELECT generate_series(1, 70000) AS n;
 SELECT create_summary('s', 'many', buckets => '{"n": "1"}');
 
 SELECT count(*) FROM entropydb_catalog.summaries;
-DROP TABLE t, many;
+
+-- Aligning
+SELECT create_summary('other', 't', '{n,f,word}');
+SELECT create_summary('s', 't', options => '{"align": "other.n"}');
+SELECT create_summary('s', 't', options => '{"align": {"n": 1}}');
+SELECT create_summary('s', 't', options => '{"align": {"n": "other"}}');
+SELECT create_summary('s', 't', options => '{"align": {"n": "\"other.n"}}');
+SELECT create_summary('s', 't', '{f}', options => '{"align": {"n": "other.n"}}');
+SELECT create_summary('s', 't', buckets => '{"n": 5}', options => '{"align": {"n": "other.n"}}');
+SELECT create_summary('s', 't', options => '{"align": {"n": "missing.n"}}');
+SELECT create_summary('s', 't', options => '{"align": {"n": "other.nn"}}');
+SELECT create_summary('s', 't', options => '{"align": {"day": "other.day"}}');
+SELECT create_summary('s', 't', options => '{"align": {"n": "other.f"}}');
+SELECT create_summary('s', 't', options => '{"align": {"word": "other.word"}}');
+SELECT create_summary_from_counts('s', '{t}', '{"align": {"n": "other.n"}}');
+
+CREATE TABLE odd AS SELECT 2 * n + 1 AS n, 1 + n * 1e-30 AS long FROM generate_series(1, 40000) n;
+SELECT create_summary('each', 'odd', '{n}', '1MB'), create_summary('common', 'odd', '{long}', '16kB');
+SELECT create_summary('s', 't', options => '{"align": {"n": "each.n"}}');
+SELECT create_summary('s', 'odd', options => '{"align": {"long": "common.long"}}');
+
+CREATE TABLE nothing (n integer);
+SELECT create_summary('empty', 'nothing'), create_summary('fine', 'many', buckets => '{"n": "20"}');
+SET client_min_messages = notice;
+SELECT create_summary('unaligned', 't', '{n}', options => '{"align": {"n": "empty.n"}}');
+SELECT create_summary('roomy', 't', '{n}', options => '{"align": {"n": "fine.n"}}');
+SET client_min_messages = warning;
+SELECT create_summary('s', 't', '{n}', '16kB', options => '{"align": {"n": "fine.n"}}');
+
+DROP TABLE t, many, odd, nothing;

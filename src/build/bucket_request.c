@@ -180,26 +180,33 @@ edb_keeps_empty_ranges(Jsonb *request)
 		   !(JsonbExtractScalar(&request->root, &scalar) && scalar.type == jbvString);
 }
 
+/* As if these edges had been listed, in the current text forms */
+Jsonb *
+edb_edges_request(const int64 *edges, int nedges, const EdbType *type)
+{
+	JsonbParseState *state = NULL;
+
+	pushJsonbValue(&state, WJB_BEGIN_ARRAY, NULL);
+	for (int e = 0; e < nedges; e++)
+	{
+		JsonbValue edge = {.type = jbvString};
+
+		edge.val.string.val =
+			edb_value_text(type, edb_ordinal_value(type->scale, edges[e]));
+		edge.val.string.len = (int) strlen(edge.val.string.val);
+		pushJsonbValue(&state, WJB_ELEM, &edge);
+	}
+	return JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_ARRAY, NULL));
+}
+
 /* The request with its edges in the current text forms, for a refresh to read */
 Jsonb *
 edb_portable_bucket_request(Jsonb *request, const EdbBucketRequest *parsed,
 							const EdbType *type)
 {
-	JsonbParseState *state = NULL;
-
 	if (parsed->nedges == 0 || !edb_is_time(type->scale))
 		return request;
-	pushJsonbValue(&state, WJB_BEGIN_ARRAY, NULL);
-	for (int e = 0; e < parsed->nedges; e++)
-	{
-		JsonbValue edge = {.type = jbvString};
-
-		edge.val.string.val =
-			edb_value_text(type, edb_ordinal_value(type->scale, parsed->edges[e]));
-		edge.val.string.len = (int) strlen(edge.val.string.val);
-		pushJsonbValue(&state, WJB_ELEM, &edge);
-	}
-	return JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_ARRAY, NULL));
+	return edb_edges_request(parsed->edges, parsed->nedges, type);
 }
 
 EdbRanges

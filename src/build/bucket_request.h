@@ -25,6 +25,7 @@ extern EdbBucketRequest *edb_parse_bucket_request(Jsonb *request, const char *co
 												  const EdbType *type, pg_tz *zone);
 extern EdbBucketRequest *edb_width_request(char *width, const char *column,
 										   const EdbType *type, pg_tz *zone);
+extern Jsonb *edb_edges_request(const int64 *edges, int nedges, const EdbType *type);
 extern bool edb_has_given_edges(Jsonb *request);
 extern bool edb_keeps_empty_ranges(Jsonb *request);
 extern Jsonb *edb_portable_bucket_request(Jsonb *request, const EdbBucketRequest *parsed,

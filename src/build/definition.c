@@ -177,6 +177,15 @@ edb_default_columns(Relation source, StringInfo omissions)
 	return columns;
 }
 
+/* Returns NULL if the text names none of the columns. */
+EdbColumnRecord *
+edb_summarized_column(Relation source, const List *columns, const char *text)
+{
+	Node *tree = edb_parse_column(edb_source(source), text).tree;
+
+	return find_column(columns, record_of(source, tree)->expression);
+}
+
 static void
 attach_request(EdbColumnRecord *column, Jsonb *request)
 {
@@ -202,9 +211,7 @@ edb_attach_buckets(Relation source, const List *columns, Jsonb *buckets)
 		EdbColumnRecord *column;
 
 		edb_check_length("buckets", strlen(key), EDB_MAX_DEFINITION_BYTES);
-		column = find_column(
-			columns, record_of(source, edb_parse_column(edb_source(source), key).tree)
-						 ->expression);
+		column = edb_summarized_column(source, columns, key);
 		if (column == NULL)
 			ereport(ERROR,
 					(errcode(ERRCODE_UNDEFINED_COLUMN),

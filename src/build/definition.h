@@ -19,6 +19,8 @@ extern bool edb_is_incremental(const char *maintain);
 
 extern List *edb_named_columns(Relation source, const List *texts);
 extern List *edb_default_columns(Relation source, StringInfo omissions);
+extern EdbColumnRecord *edb_summarized_column(Relation source, const List *columns,
+											  const char *text);
 extern void edb_attach_buckets(Relation source, const List *columns, Jsonb *buckets);
 extern void edb_attach_sets(Relation source, EdbRecord *record, const List *texts);
 extern void edb_omit(StringInfo omissions, const char *column, const char *reason);

@@ -12,13 +12,6 @@
 #define DEFAULT_MAX_SWEEPS 10000
 #define MAX_PER_SET 1000000
 
-void
-edb_refuse_unbuilt(const char *what, const char *hint)
-{
-	ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-					errmsg("%s is not implemented yet", what), errhint("%s", hint)));
-}
-
 JsonbIterator *
 edb_begin_object(Jsonb *json, const char *argument, const char *example)
 {
@@ -114,13 +107,27 @@ parse_solver_option(EdbStoppingRule *rule, const char *key, const char *word)
 	return true;
 }
 
+static Jsonb *
+parse_alignments(JsonbValue *value)
+{
+	Jsonb *alignments = JsonbValueToJsonb(value);
+
+	if (!JB_ROOT_IS_OBJECT(alignments))
+		ereport(ERROR,
+				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				 errmsg("option \"align\" must be a JSON object"),
+				 errhint("For example: {\"align\": {\"customer\": \"customers.id\"}}")));
+	return alignments;
+}
+
 static void
-parse_choosing_option(EdbPlan *plan, const char *key, const char *word)
+parse_choosing_option(EdbPlan *plan, const char *key, JsonbValue *value)
 {
 	/* In the order of their enums */
 	static const char *const methods[] = {"auto", "composite", "large", "zero", NULL};
 	static const char *const sorts[] = {"none", "2d", "sugiyama", NULL};
 	static const char *const pair_choices[] = {"correlation", "cover", NULL};
+	const char *word = option_word(value);
 
 	if (pg_strcasecmp(key, "method") == 0)
 		plan->method = (EdbMethod) edb_parse_choice("method", word, methods);
@@ -134,7 +141,7 @@ parse_choosing_option(EdbPlan *plan, const char *key, const char *word)
 	else if (pg_strcasecmp(key, "pairs") == 0)
 		plan->pairs = parse_count("pairs", word, EDB_MAX_SETS);
 	else if (pg_strcasecmp(key, "align") == 0)
-		edb_refuse_unbuilt("option \"align\"", "Leave it out.");
+		plan->alignments = parse_alignments(value);
 	else
 		ereport(ERROR,
 				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -160,7 +167,7 @@ edb_parse_options(Jsonb *options)
 	while ((key = edb_next_pair(&iterator, &value)) != NULL)
 	{
 		if (!parse_solver_option(&plan.rule, key, option_word(&value)))
-			parse_choosing_option(&plan, key, option_word(&value));
+			parse_choosing_option(&plan, key, &value);
 	}
 	return plan;
 }

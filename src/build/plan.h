@@ -17,8 +17,9 @@ typedef struct EdbPlan
 	EdbMethod method;
 	EdbSort sort;
 	EdbPairChoice pair_choice;
-	int per_set; /* 0 if not given */
-	int pairs;	 /* likewise */
+	int per_set;	   /* 0 if not given */
+	int pairs;		   /* likewise */
+	Jsonb *alignments; /* the object under "align", or NULL */
 	EdbStoppingRule rule;
 	const char *choosing_option; /* one that is given and is not about the solver */
 } EdbPlan;
@@ -29,7 +30,5 @@ extern int edb_parse_choice(const char *setting, const char *word,
 extern JsonbIterator *edb_begin_object(Jsonb *json, const char *argument,
 									   const char *example);
 extern char *edb_next_pair(JsonbIterator **iterator, JsonbValue *value);
-extern void edb_refuse_unbuilt(const char *what, const char *hint)
-	pg_attribute_noreturn();
 
 #endif

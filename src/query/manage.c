@@ -18,6 +18,7 @@
 #include "utils/syscache.h"
 
 #include "arrays.h"
+#include "build/align.h"
 #include "build/build.h"
 #include "build/definition.h"
 #include "catalog/rights.h"
@@ -200,6 +201,7 @@ edb_create_summary(PG_FUNCTION_ARGS)
 	if (!PG_ARGISNULL(CREATE_STATISTICS))
 		edb_attach_sets(source, &record,
 						edb_text_list(PG_GETARG_DATUM(CREATE_STATISTICS), "statistics"));
+	edb_align_columns(source, &record);
 
 	watch_source(source, &record);
 	if (record.incremental)
