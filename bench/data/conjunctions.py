@@ -28,7 +28,9 @@ class Column:
 
 
 def read_column(database: Database, table: str, name: str) -> Column:
-    rows = database.run(f"SELECT DISTINCT {identifier(name)} FROM {identifier(table)}")
+    # A parallel hash aggregate that outgrows work_mem can take minutes.
+    with database.setting("work_mem", "256MB"):
+        rows = database.run(f"SELECT DISTINCT {identifier(name)} FROM {identifier(table)}")
     return Column(name, sorted(value for (value,) in rows if value is not None))
 
 

@@ -1,7 +1,7 @@
 """Tables and workloads read from a folder.
 
     schema.sql                    creates the tables
-    TABLE.csv.xz                  their rows, with a header
+    TABLE.csv.xz                  their rows, with a header; lookup tables are always loaded
     benchmarks.csv                table, budget, columns (separated by spaces)
     workloads/TABLE.ranges.csv    true_count, predicate
     workloads/TABLE.points.csv    template (columns, separated by spaces), kind (heavy, light
@@ -62,9 +62,14 @@ class FolderDataset:
 
     def load(self, database: Database, benchmarks: list[Benchmark]) -> None:
         database.run((self._folder / "schema.sql").read_text(encoding="utf-8"))
-        for benchmark in benchmarks:
-            with lzma.open(self._folder / f"{benchmark.table}.csv.xz") as rows:
-                database.copy_csv(benchmark.table, rows)
+        for table in [benchmark.table for benchmark in benchmarks] + self._lookup_tables():
+            with lzma.open(self._folder / f"{table}.csv.xz") as rows:
+                database.copy_csv(table, rows)
+
+    def _lookup_tables(self) -> list[str]:
+        """Those that are no benchmark's own are there to be joined."""
+        tables = {path.name.removesuffix(".csv.xz") for path in self._folder.glob("*.csv.xz")}
+        return sorted(tables - {benchmark.table for benchmark in self.benchmarks})
 
     def range_queries(self, database: Database, benchmark: Benchmark) -> list[Query]:
         path = self._folder / "workloads" / f"{benchmark.table}.ranges.csv"

@@ -39,8 +39,8 @@ class SyntheticDataset:
         ]
 
     def load(self, database: Database, benchmarks: list[Benchmark]) -> None:
-        for benchmark in benchmarks:
-            script = Path(__file__).with_name(f"{benchmark.table}.sql")
+        for name in [benchmark.table for benchmark in benchmarks] + ["synthetic_lookups"]:
+            script = Path(__file__).with_name(f"{name}.sql")
             database.run(script.read_text(encoding="utf-8"))
 
     def range_queries(self, database: Database, benchmark: Benchmark) -> list[Query]:
