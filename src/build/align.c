@@ -103,12 +103,6 @@ open_column(Reference reference)
 	return &domain->columns[c];
 }
 
-static bool
-is_integer(EdbScale scale)
-{
-	return scale >= EDB_SCALE_INT2 && scale <= EDB_SCALE_INT8;
-}
-
 /* What is refused here could not be joined once the column is in ranges. */
 static void
 check_alignable(const char *name, const EdbType *type, const EdbColumn *other)
@@ -120,7 +114,7 @@ check_alignable(const char *name, const EdbType *type, const EdbColumn *other)
 						errhint("Only numbers, dates and times have edges. Other types "
 								"are joined by their values, and need no aligning.")));
 	if (type->scale != other->type.scale &&
-		!(is_integer(type->scale) && is_integer(other->type.scale)))
+		!(edb_is_integer(type->scale) && edb_is_integer(other->type.scale)))
 		ereport(ERROR,
 				(errcode(ERRCODE_DATATYPE_MISMATCH),
 				 errmsg("column \"%s\" of type %s cannot be aligned with one of type %s",

@@ -23,19 +23,6 @@ edb_histogram_create(EdbScale scale)
 	return histogram;
 }
 
-uint64
-edb_common_divisor(uint64 a, uint64 b)
-{
-	while (b != 0)
-	{
-		uint64 remainder = a % b;
-
-		a = b;
-		b = remainder;
-	}
-	return a;
-}
-
 static inline void
 put_in_bin(EdbHistogram *histogram, EdbSpan span, double rows)
 {

@@ -29,7 +29,6 @@ typedef struct EdbHistogram
 	EdbTally *nonfinite; /* by ordinal */
 } EdbHistogram;
 
-extern uint64 edb_common_divisor(uint64 a, uint64 b);
 extern EdbHistogram *edb_histogram_create(EdbScale scale);
 extern void edb_histogram_add(EdbHistogram *histogram, int64 ordinal);
 extern void edb_histogram_write(EdbWriter *writer, const EdbHistogram *histogram);

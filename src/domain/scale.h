@@ -37,6 +37,12 @@ edb_is_time(EdbScale scale)
 }
 
 static inline bool
+edb_is_integer(EdbScale scale)
+{
+	return scale >= EDB_SCALE_INT2 && scale <= EDB_SCALE_INT8;
+}
+
+static inline bool
 edb_is_fractional(EdbScale scale)
 {
 	return scale >= EDB_SCALE_FLOAT4 && scale <= EDB_SCALE_NUMERIC;
@@ -53,6 +59,19 @@ static inline int64
 edb_advance(int64 ordinal, uint64 distance)
 {
 	return (int64) ((uint64) ordinal + distance);
+}
+
+static inline uint64
+edb_common_divisor(uint64 a, uint64 b)
+{
+	while (b != 0)
+	{
+		uint64 remainder = a % b;
+
+		a = b;
+		b = remainder;
+	}
+	return a;
 }
 
 extern EdbScale edb_scale_of(Oid type);

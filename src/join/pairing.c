@@ -10,6 +10,7 @@
 
 #include <math.h>
 
+#include "common/int.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
@@ -272,15 +273,27 @@ pair_ranges_with_points(Pairer *pairer, int side)
 		pairer->pairing.nmatched += npoints[r];
 }
 
-/* Of the multiples of one stride, only some are multiples of the other's. */
+/* The share of a range's values that lie in a span, and that the other column could have
+ */
 static double
 share_within(const EdbColumn *column, int r, EdbSpan span, const EdbColumn *other)
 {
+	int64 divisor = (int64) edb_common_divisor(column->stride, other->stride);
+	int64 stride; /* of the values that both can have */
+	uint64 nstrides;
+
 	if (!edb_is_finite(column->type.scale, column->ranges[r].span.first))
 		return 1;
-	return edb_share_of_range(column, r, span) *
-		   (double) edb_common_divisor(column->stride, other->stride) /
-		   (double) other->stride;
+	if (divisor == other->stride)
+		return edb_share_of_range(column, r, span);
+	if (pg_mul_s64_overflow(column->stride, other->stride / divisor, &stride))
+		stride = PG_INT64_MAX;
+	if (span.first > span.last ||
+		(uint64) edb_remainder(span.last, stride) > edb_distance(span.first, span.last))
+		return 0;
+	nstrides =
+		(edb_distance(span.first, span.last) - edb_remainder(span.last, stride)) / stride;
+	return ((double) nstrides + 1) / possible_values(column, r);
 }
 
 /* Ranges with the same edges meet whole. */
@@ -371,12 +384,6 @@ pair_rests(Pairer *pairer)
 				 Min(unnamed[OWN], unnamed[OTHER]) / (distinct[OWN] * distinct[OTHER]));
 }
 
-static bool
-is_integer(EdbScale scale)
-{
-	return scale >= EDB_SCALE_INT2 && scale <= EDB_SCALE_INT8;
-}
-
 /* Are two values equal just where their ordinals are? */
 static bool
 goes_by_ordinals(const Pairer *pairer)
@@ -387,7 +394,7 @@ goes_by_ordinals(const Pairer *pairer)
 	EdbScale other_scale = edb_scale_of(other->type);
 
 	return (own_scale == other_scale ||
-			(is_integer(own_scale) && is_integer(other_scale))) &&
+			(edb_is_integer(own_scale) && edb_is_integer(other_scale))) &&
 		   !has_kind(own, EDB_COMMON_VALUES) && !has_kind(other, EDB_COMMON_VALUES) &&
 		   op_in_opfamily(
 			   pairer->link->operator,
