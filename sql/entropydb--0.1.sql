@@ -21,9 +21,15 @@ BEGIN
                 AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT;
             CREATE FUNCTION entropydb_catalog.edb_%1$s_out(entropydb_catalog.%1$s) RETURNS cstring
                 AS '%2$sout' LANGUAGE internal STABLE STRICT;
+            CREATE FUNCTION entropydb_catalog.edb_%1$s_recv(internal)
+                RETURNS entropydb_catalog.%1$s AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT;
+            CREATE FUNCTION entropydb_catalog.edb_%1$s_send(entropydb_catalog.%1$s) RETURNS bytea
+                AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT;
             CREATE TYPE entropydb_catalog.%1$s (
                 input = entropydb_catalog.edb_%1$s_in,
                 output = entropydb_catalog.edb_%1$s_out,
+                receive = entropydb_catalog.edb_%1$s_recv,
+                send = entropydb_catalog.edb_%1$s_send,
                 like = pg_catalog.oid);
             CREATE CAST (entropydb_catalog.%1$s AS pg_catalog.oid) WITHOUT FUNCTION
             $ddl$, name, model);
@@ -94,6 +100,18 @@ CREATE TABLE entropydb_catalog.baselines (
     epoch timestamptz NOT NULL,
     members bytea NOT NULL
 );
+
+-- What the text of a summary's columns stands for.  It holds in one cluster, for one build.
+CREATE TABLE entropydb_catalog.bindings (
+    summary text COLLATE "C" NOT NULL,
+    system_identifier bigint NOT NULL,
+    built_at timestamptz NOT NULL,
+    objects oid[] NOT NULL,         -- pairs of a catalog and an object in it
+    trees text NOT NULL,
+    abridged bigint NOT NULL,       -- bit mask of the trees that lack some constants
+    fault text                      -- why there are no trees
+);
+CREATE INDEX ON entropydb_catalog.bindings (summary);
 
 -- What background workers have yet to do, or have failed to
 CREATE TABLE entropydb_catalog.orders (
@@ -171,7 +189,8 @@ DO $$
 DECLARE
     name text;
 BEGIN
-    FOREACH name IN ARRAY ARRAY['summaries', 'columns', 'changes', 'baselines', 'orders'] LOOP
+    FOREACH name IN ARRAY ARRAY['summaries', 'columns', 'changes', 'baselines', 'bindings',
+                                'orders'] LOOP
         EXECUTE pg_catalog.format(
             'CREATE TRIGGER replicated BEFORE INSERT ON entropydb_catalog.%I FOR EACH ROW
                  EXECUTE FUNCTION entropydb_catalog.edb_skip_replicated_row();
@@ -189,9 +208,12 @@ ALTER EVENT TRIGGER entropydb_follow_drop ENABLE ALWAYS;
 CREATE FUNCTION entropydb_catalog.edb_precede_alter() RETURNS event_trigger
     AS 'MODULE_PATHNAME' LANGUAGE C;
 CREATE EVENT TRIGGER entropydb_precede_alter ON ddl_command_start
-    WHEN TAG IN ('ALTER TYPE', 'ALTER DOMAIN', 'ALTER FUNCTION', 'ALTER ROUTINE',
-                 'ALTER OPERATOR', 'ALTER COLLATION', 'ALTER SCHEMA', 'ALTER EXTENSION',
-                 'CREATE VIEW')
+    WHEN TAG IN ('ALTER TABLE', 'ALTER VIEW', 'ALTER MATERIALIZED VIEW',
+                 'ALTER FOREIGN TABLE', 'ALTER TYPE', 'ALTER DOMAIN', 'ALTER FUNCTION',
+                 'ALTER ROUTINE', 'ALTER OPERATOR', 'ALTER COLLATION', 'ALTER SCHEMA',
+                 'ALTER TEXT SEARCH CONFIGURATION', 'ALTER TEXT SEARCH DICTIONARY',
+                 'ALTER INDEX', 'ALTER SEQUENCE', 'ALTER EXTENSION', 'CREATE VIEW',
+                 'DROP FUNCTION', 'DROP ROUTINE', 'DROP OPERATOR', 'DROP CAST')
     EXECUTE FUNCTION entropydb_catalog.edb_precede_alter();
 ALTER EVENT TRIGGER entropydb_precede_alter ENABLE ALWAYS;
 
@@ -201,7 +223,8 @@ CREATE EVENT TRIGGER entropydb_follow_alter ON ddl_command_end
     WHEN TAG IN ('ALTER TABLE', 'ALTER VIEW', 'ALTER MATERIALIZED VIEW',
                  'ALTER FOREIGN TABLE', 'ALTER TYPE', 'ALTER DOMAIN', 'ALTER FUNCTION',
                  'ALTER ROUTINE', 'ALTER OPERATOR', 'ALTER COLLATION', 'ALTER SCHEMA',
-                 'ALTER EXTENSION', 'CREATE VIEW', 'CREATE RULE')
+                 'ALTER TEXT SEARCH CONFIGURATION', 'ALTER TEXT SEARCH DICTIONARY',
+                 'ALTER INDEX', 'ALTER SEQUENCE', 'ALTER EXTENSION', 'CREATE VIEW', 'CREATE RULE')
     EXECUTE FUNCTION entropydb_catalog.edb_follow_alter();
 ALTER EVENT TRIGGER entropydb_follow_alter ENABLE ALWAYS;
 
@@ -370,21 +393,28 @@ CREATE FUNCTION entropydb_catalog.edb_changed_rows(summary text) RETURNS bigint
 CREATE FUNCTION entropydb_catalog.edb_is_abandoned(summary text, ticket bigint) RETURNS boolean
     AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED;
 
+CREATE FUNCTION entropydb_catalog.edb_binding_fault(summary text) RETURNS text
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT;
+
 CREATE FUNCTION entropydb_catalog.edb_running_builds()
     RETURNS TABLE (pid integer, summary text, phase text, done bigint, total bigint)
     AS 'MODULE_PATHNAME' LANGUAGE C PARALLEL RESTRICTED ROWS 2;
 
 -- An error can quote any value, so a failure's text is for the owner alone.  A note can
--- tell of any column.
+-- tell of any column, and an expression can have constants in it.
 CREATE VIEW edb_summaries WITH (security_barrier) AS
 SELECT s.name COLLATE "default" AS name,
        r.oid::regclass AS source,
        coalesce(r.relowner, s.owner::oid)::regrole AS owner,
        ARRAY(SELECT c.name FROM entropydb_catalog.columns c
-             WHERE c.summary = s.name ORDER BY c.number) AS columns,
+             WHERE c.summary = s.name
+               AND (c.inputs IS NULL OR pg_catalog.pg_has_role(r.relowner, 'USAGE')
+                    OR entropydb_catalog.edb_may_read(s.source::oid, c.inputs, s.owner::oid))
+             ORDER BY c.number) AS columns,
        CASE WHEN o.is_under_way THEN 'building'
             WHEN o.failure IS NOT NULL THEN 'failed'
-            WHEN s.fault IS NOT NULL OR i.name IS NULL THEN 'invalid'
+            WHEN s.fault IS NOT NULL OR i.name IS NULL
+                 OR entropydb_catalog.edb_binding_fault(s.name) IS NOT NULL THEN 'invalid'
             WHEN s.image IS NULL THEN 'failed'
             ELSE 'ready' END AS state,
        CASE WHEN o.is_under_way THEN NULL
@@ -393,6 +423,8 @@ SELECT s.name COLLATE "default" AS name,
             WHEN o.failure IS NOT NULL THEN 'the reason is shown to the owner'
             WHEN s.fault IS NOT NULL THEN s.fault
             WHEN i.name IS NULL THEN 'its owner or a type is gone'
+            WHEN entropydb_catalog.edb_binding_fault(s.name) IS NOT NULL
+                THEN entropydb_catalog.edb_binding_fault(s.name)
             WHEN s.image IS NULL THEN 'it was never built'
             WHEN pg_catalog.pg_has_role(r.relowner, 'USAGE')
                  OR pg_catalog.has_table_privilege(r.oid, 'SELECT') THEN s.note END AS message,
@@ -436,6 +468,7 @@ FROM (SELECT s.name AS summary, entropydb_catalog.edb_variables(s.name) AS varia
       FROM entropydb_catalog.summaries s
       JOIN entropydb_catalog.intact USING (name)
       WHERE s.fault IS NULL AND s.image IS NOT NULL
+        AND entropydb_catalog.edb_binding_fault(s.name) IS NULL
         AND entropydb_catalog.edb_may_read(s.source::oid, '{}', s.owner::oid)) listed;
 COMMENT ON VIEW edb_statistics IS 'the variables of each summary';
 
@@ -452,6 +485,7 @@ GRANT EXECUTE ON FUNCTION
     edb_estimate_join(text[], text, "any"), entropydb_catalog.edb_scan,
     entropydb_catalog.edb_may_read, entropydb_catalog.edb_variables,
     entropydb_catalog.edb_changed_rows, entropydb_catalog.edb_is_abandoned,
+    entropydb_catalog.edb_binding_fault,
     entropydb_catalog.edb_running_builds, entropydb_catalog.edb_log_change,
     entropydb_catalog.edb_needs_trigger, entropydb_catalog.edb_log_values
     TO PUBLIC;

@@ -25,11 +25,13 @@
 #include "utils/rel.h"
 #include "utils/syscache.h"
 
+#include "catalog/binding.h"
 #include "catalog/cache.h"
 #include "catalog/image.h"
 #include "catalog/record.h"
 #include "catalog/rights.h"
 #include "catalog/shared.h"
+#include "catalog/unbound.h"
 #include "catalog/uses.h"
 #include "compat.h"
 #include "domain/memo.h"
@@ -266,6 +268,62 @@ read_image_discreetly(EdbImage image, EdbDomain *domain)
 	return stored;
 }
 
+/* The parser's errors show the text, which is not for every role that may ask. */
+static Node *
+parse_column(const EdbRecord *record, int number, EdbSource source, bool may_see_all)
+{
+	const EdbColumnRecord *column = list_nth(record->columns, number);
+	MemoryContext context = CurrentMemoryContext;
+	Node *tree;
+
+	PG_TRY();
+	{
+		tree = edb_parse_expression(source, column->expression).tree;
+	}
+	PG_CATCH();
+	{
+		int code = geterrcode();
+		const ErrorData *error;
+
+		if (code == ERRCODE_QUERY_CANCELED || (may_see_all && !edb_is_about_a_name(code)))
+			PG_RE_THROW();
+		MemoryContextSwitchTo(context);
+		error = CopyErrorData();
+		FlushErrorState();
+		if (edb_is_about_a_name(code))
+			refuse_invalid(record->name, error->message);
+		ereport(ERROR,
+				(errcode(code),
+				 errmsg("could not read the columns of summary \"%s\"", record->name),
+				 errhint("The reason is shown to roles that may select every column.")));
+	}
+	PG_END_TRY();
+	if (exprType(tree) != column->type)
+		refuse_invalid(record->name,
+					   may_see_all || edb_is_plain_column(column)
+						   ? psprintf("column \"%s\" has another type now", column->name)
+						   : "an expression has another type now");
+	return tree;
+}
+
+/* For whatever the event triggers have missed */
+static void
+check_binding(const EdbRecord *record, const EdbDomain *domain)
+{
+	const EdbBinding *binding = edb_read_binding(record);
+
+	if (binding != NULL && binding->fault != NULL)
+		refuse_invalid(record->name, binding->fault);
+	if (binding == NULL || !OidIsValid(record->source))
+		return;
+	for (int c = 0; c < domain->ncolumns; c++)
+	{
+		if (!edb_name_same_objects(list_nth(binding->trees, c), domain->expressions[c]))
+			refuse_invalid(record->name,
+						   "a name in its columns has come to mean another object");
+	}
+}
+
 /* Stored expressions and values are read as the owner: a domain's constraints can run. */
 static EdbStoredModel
 fill_domain(Entry *entry, const EdbRecord *record, EdbImage image)
@@ -298,11 +356,8 @@ fill_domain(Entry *entry, const EdbRecord *record, EdbImage image)
 	for (int c = 0; c < ncolumns; c++)
 	{
 		const EdbColumnRecord *column = list_nth(record->columns, c);
-		Node *tree = edb_parse_expression(source, column->expression).tree;
+		Node *tree = parse_column(record, c, source, may_see_all);
 
-		if (exprType(tree) != column->type)
-			refuse_invalid(record->name,
-						   psprintf("column \"%s\" has another type now", column->name));
 		domain->names[c] = pstrdup(column->name);
 		domain->expressions[c] = tree;
 		domain->simplified[c] = (Node *) expression_planner((Expr *) tree);
@@ -311,6 +366,7 @@ fill_domain(Entry *entry, const EdbRecord *record, EdbImage image)
 		domain->columns[c].zone = edb_record_zone(record);
 		entry->has_expressions |= !IsA(tree, Var);
 	}
+	check_binding(record, domain);
 	stored = may_see_all ? edb_read_image(image, domain->columns, ncolumns)
 						 : read_image_discreetly(image, domain);
 	edb_restore_identity(&caller);
@@ -432,7 +488,7 @@ check_entry(const char *name, bool missing_ok, bool check_rights)
 				 errhint(
 					 "The view edb_summaries shows whether its build is under way or has failed.")));
 		if (!OidIsValid(record->source) && !edb_column_types_exist(record))
-			refuse_invalid(name, "the type or collation of a column is gone");
+			refuse_invalid(name, EDB_LOST_TYPE_FAULT);
 		if (!OidIsValid(record->source) &&
 			!SearchSysCacheExists1(AUTHOID, ObjectIdGetDatum(record->owner)))
 			refuse_invalid(name, "its owner was dropped");

@@ -3,42 +3,46 @@
  *	  Keeping summaries in step with changes to their sources.
  *
  * These are event triggers, which work with nothing preloaded.  They refuse no
- * command: a summary that cannot follow becomes invalid.
+ * command on a user's objects: a summary that cannot follow becomes invalid.  They
+ * find the summaries concerned by their bindings, and leave all others alone.
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
 #include "catalog/namespace.h"
-#include "catalog/pg_cast.h"
-#include "catalog/pg_collation.h"
-#include "catalog/pg_extension.h"
 #include "catalog/pg_inherits.h"
-#include "catalog/pg_namespace.h"
-#include "catalog/pg_operator.h"
-#include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
 #include "commands/event_trigger.h"
-#include "executor/spi.h"
-#include "nodes/makefuncs.h"
-#include "parser/parse_type.h"
+#include "commands/extension.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/syscache.h"
 
 #include "catalog/baseline.h"
+#include "catalog/command.h"
 #include "catalog/respell.h"
+#include "catalog/tables.h"
+#include "catalog/unbound.h"
 #include "catalog/uses.h"
 #include "compat.h"
+
+#define FIELD_CHANGE "there was a change to the fields"
 
 /* What only shows before a command, for when it has run */
 typedef struct Foresight
 {
 	const Node *command;
-	List *resolved;
-	bool replaces_stub;
+	Oid stub_view;
 	MemoryContextCallback expiry;
 } Foresight;
+
+/* A summary that uses an object of the command, and is locked */
+typedef struct User
+{
+	EdbRecord *record;
+	const EdbBinding *binding;
+	const ObjectAddress *object;
+} User;
 
 static Foresight *foresight = NULL;
 
@@ -49,7 +53,7 @@ PG_FUNCTION_INFO_V1(edb_follow_alter);
 static void
 invalidate(EdbRecord *record, char *fault)
 {
-	if (record->fault != NULL)
+	if (record->fault != NULL || fault == NULL)
 		return;
 	record->fault = fault;
 	edb_write_record(record);
@@ -73,93 +77,102 @@ missing_input(const EdbRecord *record)
 	return NULL;
 }
 
-/* The command holds no lock on this summary's source, so a refresh may be under way. */
-static void
-lock_and_invalidate(const EdbRecord *seen, char *fault)
-{
-	EdbRecord *record;
-
-	edb_lock_name(seen->name);
-	record = edb_read_record_and_lock_source(seen->name, true);
-	if (record != NULL && record->source == seen->source)
-		invalidate(record, fault);
-}
-
 /*
- * For when a function or the like has gone, or a name now means another.  A source that
- * is busy is passed over; its summary then raises the error when it is asked.
+ * The command holds no lock on this summary's source, so a refresh may be under way.
+ * Returns NULL if the summary is gone.
  */
-static void
-check_all_expressions(void)
+static EdbRecord *
+lock_summary(const char *name)
 {
-	ListCell *cell;
-
-	foreach(cell, edb_read_all_records())
-	{
-		EdbRecord *record = lfirst(cell);
-		ErrorData *fault = NULL;
-
-		if (record->fault == NULL && !OidIsValid(record->source) &&
-			!edb_column_types_exist(record))
-			lock_and_invalidate(record, "the type or collation of a column is gone");
-		if (record->fault == NULL && OidIsValid(record->source))
-			fault = edb_check_expressions(record);
-
-		/* Other errors, such as running out of stack, say nothing about the summary. */
-		if (fault != NULL && (ERRCODE_TO_CATEGORY(fault->sqlerrcode) ==
-								  ERRCODE_SYNTAX_ERROR_OR_ACCESS_RULE_VIOLATION ||
-							  fault->sqlerrcode == ERRCODE_UNDEFINED_SCHEMA))
-			lock_and_invalidate(record, fault->message);
-	}
+	if (edb_read_record_and_lock_source(name, true) == NULL)
+		return NULL;
+	edb_lock_name(name);
+	return edb_read_record_and_lock_source(name, true);
 }
 
-/* Returns the relations that were dropped or lost a column. */
 static List *
-list_dropped(bool *took_callable)
+lock_users(const List *objects)
 {
-	MemoryContext caller = CurrentMemoryContext;
-	List *relations = NIL;
-
-	if (SPI_connect() != SPI_OK_CONNECT ||
-		SPI_execute(
-			"SELECT classid, objid, original FROM pg_catalog.pg_event_trigger_dropped_objects()",
-			true, 0) != SPI_OK_SELECT)
-		elog(ERROR, "could not list the dropped objects");
-	MemoryContextSwitchTo(caller);
-	for (uint64 i = 0; i < SPI_processed; i++)
-	{
-		Datum values[3];
-		bool nulls[3];
-		Oid catalog;
-
-		heap_deform_tuple(SPI_tuptable->vals[i], SPI_tuptable->tupdesc, values, nulls);
-		catalog = DatumGetObjectId(values[0]);
-		if (catalog == RelationRelationId)
-			relations = lappend_oid(relations, DatumGetObjectId(values[1]));
-
-		/* Every table takes a type with it. */
-		*took_callable |=
-			catalog == ProcedureRelationId || catalog == OperatorRelationId ||
-			catalog == CollationRelationId || catalog == CastRelationId ||
-			(catalog == TypeRelationId && DatumGetBool(values[2])) ||
-			catalog == NamespaceRelationId || catalog == ExtensionRelationId;
-	}
-	SPI_finish();
-	return relations;
-}
-
-/* On sql_drop */
-Datum
-edb_follow_drop(PG_FUNCTION_ARGS)
-{
-	bool took_callable = false;
-	List *records;
+	List *users = NIL;
 	ListCell *cell;
 
-	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
-		elog(ERROR, "edb_follow_drop() must be called as an event trigger");
-	records = edb_read_records(list_dropped(&took_callable));
-	foreach(cell, records)
+	foreach(cell, objects != NIL ? edb_summaries_using(objects) : NIL)
+	{
+		User *user = palloc0(sizeof(User));
+
+		user->record = lock_summary(strVal(lfirst(cell)));
+		if (user->record != NULL)
+			user->binding = edb_read_binding(user->record);
+		if (user->binding != NULL)
+			user->object = edb_first_used(user->binding->objects, objects);
+		if (user->object != NULL)
+			users = lappend(users, user);
+	}
+	return users;
+}
+
+static void
+wait_for_new_users(const List *objects)
+{
+	ListCell *cell;
+
+	foreach(cell, objects)
+		edb_lock_object_for_change(lfirst(cell));
+}
+
+static void
+follow_new_names(const List *objects)
+{
+	ListCell *cell;
+
+	wait_for_new_users(objects);
+	foreach(cell, lock_users(objects))
+	{
+		const User *user = lfirst(cell);
+
+		invalidate(user->record, edb_follow_names(user->record, user->binding, objects));
+	}
+}
+
+/* Values are stored as text, which a new label or field reads differently. */
+static void
+invalidate_users_of_types(const List *types, const char *change)
+{
+	ListCell *cell;
+
+	wait_for_new_users(types);
+	foreach(cell, lock_users(types))
+	{
+		const User *user = lfirst(cell);
+
+		invalidate(user->record, psprintf("%s of type %s", change,
+										  format_type_be(user->object->objectId)));
+	}
+}
+
+static List *
+row_types_of(const List *relations)
+{
+	List *types = NIL;
+	ListCell *cell;
+
+	foreach(cell, relations)
+	{
+		Oid type = get_rel_type_id(lfirst_oid(cell));
+
+		if (OidIsValid(type))
+			types = edb_add_object(types, TypeRelationId, type);
+	}
+	return types;
+}
+
+/* For relations that were dropped or lost a column */
+static void
+follow_losses_of_sources(const List *relations)
+{
+	ListCell *cell;
+
+	foreach(cell, edb_read_records(relations))
 	{
 		EdbRecord *record = lfirst(cell);
 		char *input;
@@ -169,44 +182,87 @@ edb_follow_drop(PG_FUNCTION_ARGS)
 		else if ((input = missing_input(record)) != NULL)
 			invalidate(record, psprintf("column \"%s\" was dropped", input));
 	}
-	if (took_callable)
-		check_all_expressions();
+}
+
+/* On sql_drop */
+Datum
+edb_follow_drop(PG_FUNCTION_ARGS)
+{
+	List *relations = NIL;
+	List *gone = NIL;
+	ListCell *cell;
+
+	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
+		elog(ERROR, "edb_follow_drop() must be called as an event trigger");
+	foreach(cell, edb_dropped_objects())
+	{
+		ObjectAddress *object = lfirst(cell);
+
+		if (object->classId == RelationRelationId)
+			relations = lappend_oid(relations, object->objectId);
+		if (object->objectSubId == 0)
+			gone = lappend(gone, object);
+	}
+	follow_losses_of_sources(relations);
+	edb_bind_unbound();
+	invalidate_users_of_types(row_types_of(relations), FIELD_CHANGE);
+	foreach(cell, lock_users(gone))
+	{
+		const User *user = lfirst(cell);
+
+		invalidate(user->record,
+				   OidIsValid(user->record->source)
+					   ? psprintf("%s was dropped",
+								  ((const EdbDropped *) user->object)->description)
+					   : EDB_LOST_TYPE_FAULT);
+	}
 	PG_RETURN_VOID();
 }
 
-/* A relation that the command has locked, and its descendants */
+/* The relation that the command has altered, and all that take their columns from it */
 static List *
-relations_under(RangeVar *relation)
+altered_relations(void)
 {
-	Oid relid = RangeVarGetRelid(relation, NoLock, true);
-
-	return OidIsValid(relid) ? find_all_inheritors(relid, NoLock, NULL) : NIL;
-}
-
-static void
-follow_rename(const RenameStmt *rename)
-{
-	List *records = edb_read_records(relations_under(rename->relation));
+	Oid relid = edb_changed_relation();
+	List *tops = OidIsValid(relid) ? list_make1_oid(relid) : NIL;
+	List *relations = NIL;
 	ListCell *cell;
 
-	foreach(cell, records)
-	{
-		ErrorData *fault =
-			edb_follow_column_name(lfirst(cell), rename->subname, rename->newname);
+	if (get_rel_relkind(relid) == RELKIND_COMPOSITE_TYPE)
+		tops = list_concat(tops, edb_tables_of_type(get_rel_type_id(relid)));
+	foreach(cell, tops)
+		relations =
+			list_concat(relations, find_all_inheritors(lfirst_oid(cell), NoLock, NULL));
+	return relations;
+}
 
-		if (fault != NULL)
-			invalidate(lfirst(cell), fault->message);
-	}
+/* A refresh then finds the same labels and fields, under their new names. */
+static void
+follow_new_member_name(const List *types, const char *change)
+{
+	follow_new_names(types);
+	invalidate_users_of_types(types, change);
 }
 
 static void
-invalidate_readers(RangeVar *relation, const char *name, char *fault)
+follow_new_column_name(const RenameStmt *rename)
 {
-	List *records = edb_read_records(relations_under(relation));
+	List *relations = altered_relations();
+	ListCell *cell;
+
+	foreach(cell, edb_read_records(relations))
+		invalidate(lfirst(cell), edb_follow_column_name(lfirst(cell), rename->subname,
+														rename->newname));
+	follow_new_member_name(row_types_of(relations), FIELD_CHANGE);
+}
+
+static void
+invalidate_readers(const char *name, char *fault)
+{
 	ListCell *record;
 	ListCell *column;
 
-	foreach(record, records)
+	foreach(record, edb_read_records(altered_relations()))
 	{
 		foreach(column, ((EdbRecord *) lfirst(record))->columns)
 		{
@@ -214,42 +270,6 @@ invalidate_readers(RangeVar *relation, const char *name, char *fault)
 				invalidate(lfirst(record), fault);
 		}
 	}
-}
-
-/* Values are stored as text, which a new label or field reads differently. */
-static void
-follow_type_changes(const List *types, const char *change)
-{
-	ListCell *type;
-	ListCell *record;
-
-	foreach(type, types)
-		edb_lock_type(lfirst_oid(type), ExclusiveLock);
-	foreach(record, edb_read_all_records())
-	{
-		foreach(type, edb_types_used(lfirst(record)))
-			if (list_member_oid(types, lfirst_oid(type)))
-				lock_and_invalidate(
-					lfirst(record),
-					psprintf("%s of type %s", change, format_type_be(lfirst_oid(type))));
-	}
-}
-
-static void
-follow_field_change(RangeVar *relation)
-{
-	List *relations = relations_under(relation);
-	List *types = NIL;
-	ListCell *cell;
-
-	foreach(cell, relations)
-	{
-		Oid type = get_rel_type_id(lfirst_oid(cell));
-
-		if (OidIsValid(type))
-			types = lappend_oid(types, type);
-	}
-	follow_type_changes(types, "there was a change to the fields");
 }
 
 /* USING can put any values in, and the same command can add a dropped column again. */
@@ -265,55 +285,68 @@ follow_alter_table(const AlterTableStmt *alter)
 
 		if (command->subtype == AT_AlterColumnType)
 			invalidate_readers(
-				alter->relation, command->name,
+				command->name,
 				psprintf("the type of column \"%s\" was altered", command->name));
 		else if (edb_regenerates_column(command))
 			invalidate_readers(
-				alter->relation, command->name,
+				command->name,
 				psprintf("the expression of column \"%s\" was altered", command->name));
 		else if (command->subtype == AT_DropColumn)
-			invalidate_readers(alter->relation, command->name,
+			invalidate_readers(command->name,
 							   psprintf("column \"%s\" was dropped", command->name));
 		else if (command->subtype != AT_AddColumn)
 			continue;
 		changes_fields = true;
 	}
 	if (changes_fields)
-		follow_field_change(alter->relation);
+		invalidate_users_of_types(row_types_of(altered_relations()), FIELD_CHANGE);
 }
 
 /* The new query may hide what the old one showed.  A restored summary has no baseline. */
 static void
-follow_new_query(RangeVar *view, bool replaces_stub)
+follow_new_query(Oid view, Oid stub_view)
 {
-	List *records = edb_read_records(edb_with_views_above(relations_under(view)));
 	ListCell *cell;
 
-	foreach(cell, records)
+	foreach(cell, edb_read_records(edb_with_views_above(list_make1_oid(view))))
 	{
-		const EdbRecord *record = lfirst(cell);
+		const EdbRecord *seen = lfirst(cell);
+		EdbRecord *record;
 
-		if (!replaces_stub || edb_read_baseline(record->name) != NULL)
-			lock_and_invalidate(record,
-								psprintf("view \"%s\" was replaced", view->relname));
+		if (view == stub_view && edb_read_baseline(seen->name) == NULL)
+			continue;
+		record = lock_summary(seen->name);
+		if (record != NULL && record->source == seen->source)
+			invalidate(record, psprintf("view \"%s\" was replaced", get_rel_name(view)));
 	}
 }
 
-static void
-follow_new_name(const RenameStmt *rename)
+static bool
+is_own_table(const RangeVar *relation)
 {
-	if (rename->renameType == OBJECT_COLUMN)
-		follow_rename(rename);
-	if (rename->renameType == OBJECT_COLUMN || rename->renameType == OBJECT_ATTRIBUTE)
-		follow_field_change(rename->relation);
+	return get_rel_namespace(RangeVarGetRelid(relation, NoLock, true)) ==
+		   edb_catalog_schema();
 }
 
-static bool
-renames_or_moves_callable(const Node *command)
+/* The library finds its schema and tables by their names. */
+static void
+protect_catalog(const Node *command)
 {
-	return (IsA(command, RenameStmt) && ((RenameStmt *) command)->relation == NULL) ||
-		   (IsA(command, AlterObjectSchemaStmt) &&
-			((AlterObjectSchemaStmt *) command)->relation == NULL);
+	const RenameStmt *rename = IsA(command, RenameStmt) ? (RenameStmt *) command : NULL;
+	const RangeVar *relation = NULL;
+	bool is_own_schema = rename != NULL && rename->renameType == OBJECT_SCHEMA &&
+						 get_namespace_oid(rename->subname, true) == edb_catalog_schema();
+
+	if (rename != NULL && rename->renameType == OBJECT_TABLE)
+		relation = rename->relation;
+	else if (IsA(command, AlterObjectSchemaStmt))
+		relation = ((AlterObjectSchemaStmt *) command)->relation;
+	if (!creating_extension && (is_own_schema || (relation && is_own_table(relation))))
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			 errmsg("cannot rename or move schema \"entropydb_catalog\" or its tables"),
+			 errdetail("Extension \"entropydb\" finds them by their names.")));
 }
 
 static void
@@ -327,21 +360,21 @@ Datum
 edb_precede_alter(PG_FUNCTION_ARGS)
 {
 	const Node *command;
-	MemoryContext caller;
+	Oid view;
 
 	if (!CALLED_AS_EVENT_TRIGGER(fcinfo))
 		elog(ERROR, "edb_precede_alter() must be called as an event trigger");
 	command = ((EventTriggerData *) fcinfo->context)->parsetree;
-	caller = MemoryContextSwitchTo(CurTransactionContext);
-	foresight = palloc(sizeof(Foresight));
-	*foresight = (Foresight){.command = command, .expiry.func = forget_foresight};
+	protect_catalog(command);
+	edb_bind_unbound();
+	if (!IsA(command, ViewStmt) || !((ViewStmt *) command)->replace)
+		PG_RETURN_VOID();
+	view = RangeVarGetRelid(((ViewStmt *) command)->view, NoLock, true);
+	foresight = MemoryContextAlloc(CurTransactionContext, sizeof(Foresight));
+	*foresight = (Foresight){.command = command,
+							 .stub_view = edb_is_stub_view(view) ? view : InvalidOid,
+							 .expiry.func = forget_foresight};
 	MemoryContextRegisterResetCallback(CurTransactionContext, &foresight->expiry);
-	if (IsA(command, ViewStmt) && ((ViewStmt *) command)->replace)
-		foresight->replaces_stub = edb_is_stub_view(
-			RangeVarGetRelid(((ViewStmt *) command)->view, NoLock, true));
-	else if (renames_or_moves_callable(command))
-		foresight->resolved = edb_resolve_names();
-	MemoryContextSwitchTo(caller);
 	PG_RETURN_VOID();
 }
 
@@ -360,20 +393,16 @@ edb_follow_alter(PG_FUNCTION_ARGS)
 	if (IsA(command, AlterTableStmt))
 		follow_alter_table((AlterTableStmt *) command);
 	else if (IsA(command, AlterEnumStmt) && ((AlterEnumStmt *) command)->oldVal != NULL)
-		follow_type_changes(
-			list_make1_oid(typenameTypeId(
-				NULL, makeTypeNameFromNameList(((AlterEnumStmt *) command)->typeName))),
-			"there was a change to a label");
-	else if (renames_or_moves_callable(command))
-	{
-		edb_respell_names(foreseen.resolved);
-		check_all_expressions();
-	}
-	else if (IsA(command, RenameStmt))
-		follow_new_name((RenameStmt *) command);
+		follow_new_member_name(edb_changed_objects(), "there was a change to a label");
+	else if (IsA(command, RenameStmt) &&
+			 (((RenameStmt *) command)->renameType == OBJECT_COLUMN ||
+			  ((RenameStmt *) command)->renameType == OBJECT_ATTRIBUTE))
+		follow_new_column_name((RenameStmt *) command);
+	else if (IsA(command, RenameStmt) || IsA(command, AlterObjectSchemaStmt))
+		follow_new_names(edb_changed_objects());
 	else if (IsA(command, ViewStmt) && ((ViewStmt *) command)->replace)
-		follow_new_query(((ViewStmt *) command)->view, foreseen.replaces_stub);
+		follow_new_query(edb_changed_relation(), foreseen.stub_view);
 	else if (IsA(command, RuleStmt) && ((RuleStmt *) command)->event == CMD_SELECT)
-		follow_new_query(((RuleStmt *) command)->relation, false);
+		follow_new_query(edb_changed_relation(), InvalidOid);
 	PG_RETURN_VOID();
 }

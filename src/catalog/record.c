@@ -21,6 +21,7 @@
 
 #include "arrays.h"
 #include "catalog/baseline.h"
+#include "catalog/binding.h"
 #include "catalog/changes.h"
 #include "catalog/orders.h"
 #include "catalog/record.h"
@@ -373,6 +374,7 @@ edb_delete_record(const char *name)
 {
 	delete_definition(name);
 	edb_delete_baseline(name);
+	edb_delete_bindings(name);
 	edb_delete_orders(name);
 	edb_clear_log(name, NULL);
 	edb_announce_change();

@@ -27,6 +27,7 @@ typedef struct EdbColumnRecord
 	int32 buckets;
 	bool exact;
 	char *resolution;
+	Node *tree; /* not stored here; see edb_resolve_columns */
 } EdbColumnRecord;
 
 /* Differs between any two states of a summary that one backend can see */

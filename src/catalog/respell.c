@@ -2,225 +2,165 @@
  * respell.c
  *	  Keeping stored expressions in step with the names of what they use.
  *
- * They are stored as text.  So they are parsed under the old names, and printed
- * under the new.
+ * The trees of a summary's binding are printed again under the new names.  Unlike
+ * parsing, that runs no code that the owner wrote, and needs none of its rights.
  */
 #include "postgres.h"
 
 #include "access/table.h"
-#include "storage/lmgr.h"
+#include "access/transam.h"
+#include "nodes/nodeFuncs.h"
 #include "utils/rel.h"
 #include "utils/syscache.h"
 
 #include "attempt.h"
+#include "catalog/abridge.h"
 #include "catalog/respell.h"
+#include "catalog/unbound.h"
 #include "domain/source.h"
 #include "settings.h"
 
-typedef struct Resolved
+typedef struct Respelling
 {
-	const EdbRecord *record;
-	const char *old_name; /* NULL unless a column was renamed */
+	EdbRecord *record;
+	EdbColumnRecord *column;
+	Node *tree; /* if NULL, the text is parsed with a column under its old name */
+	bool is_abridged;
+	const char *old_name;
 	const char *new_name;
-	List *trees;	  /* for each column, if there is a source, */
-	List *collations; /* and if there is none */
-} Resolved;
+	bool changed;
+} Respelling;
 
-static void
-parse_columns(void *argument)
+/* The bytes of a row are unreadable once its type has other fields. */
+static bool
+is_outdated(Node *node, EdbRecord *record)
 {
-	Resolved *resolved = argument;
-	Relation source = table_open(resolved->record->source, NoLock);
-	EdbIdentity caller = edb_become_owner(source->rd_rel->relowner);
-	ListCell *cell;
-
-	foreach(cell, resolved->record->columns)
-	{
-		const EdbColumnRecord *column = lfirst(cell);
-		Node *tree = NULL;
-
-		if (resolved->old_name == NULL)
-			tree = edb_parse_expression(edb_source(source), column->expression).tree;
-		else if (edb_reads_input(column, resolved->old_name))
-			tree = edb_parse_before_rename(source, column->expression, resolved->old_name,
-										   resolved->new_name);
-		resolved->trees = lappend(resolved->trees, tree);
-	}
-	edb_restore_identity(&caller);
-	table_close(source, NoLock);
+	if (node == NULL)
+		return false;
+	if (IsA(node, Var))
+		return SearchSysCacheCopyAttNum(record->source, ((Var *) node)->varattno) == NULL;
+	if (IsA(node, Const))
+		return record->fault != NULL && !((Const *) node)->constbyval &&
+			   !((Const *) node)->constisnull &&
+			   ((Const *) node)->consttype >= FirstUnpinnedObjectId;
+	return expression_tree_walker(node, is_outdated, record);
 }
 
-/* Returns whether that changes it. */
-static bool
-respell_expression(EdbColumnRecord *column, Oid relid, Node *tree)
+/* Leaves the tree NULL if the column has none that would print as it should. */
+static void
+turn_to_column(Respelling *respelling, const EdbBinding *binding, int number)
 {
-	EdbColumnRecord before = *column;
-	Relation source = table_open(relid, NoLock);
-	EdbIdentity caller = edb_become_owner(source->rd_rel->relowner);
+	Node *tree;
 
-	edb_spell_column(column, source, tree);
+	respelling->column = list_nth(respelling->record->columns, number);
+	respelling->tree = NULL;
+	respelling->is_abridged = false;
+	if (binding == NULL || binding->fault != NULL)
+		return;
+	tree = list_nth(binding->trees, number);
+	if (!edb_named_objects_exist(tree) || is_outdated(tree, respelling->record))
+		return;
+	respelling->tree = tree;
+	respelling->is_abridged = (binding->abridged & UINT64CONST(1) << number) != 0;
+}
+
+static void
+respell_expression(void *argument)
+{
+	Respelling *respelling = argument;
+	EdbColumnRecord column = *respelling->column;
+	Relation source = table_open(respelling->record->source, NoLock);
+	EdbIdentity caller = edb_become_owner(source->rd_rel->relowner);
+	Node *tree = respelling->tree;
+
+	if (tree == NULL)
+		tree = edb_parse_before_rename(source, column.expression, respelling->old_name,
+									   respelling->new_name);
+	edb_spell_column(&column, source, tree);
+	if (respelling->is_abridged)
+		column.name = column.expression =
+			edb_restore_constants(column.expression, respelling->column->expression);
 	edb_restore_identity(&caller);
 	table_close(source, NoLock);
 
 	/* This must go on telling what the summary was built for. */
-	column->type = before.type;
-	return strcmp(column->expression, before.expression) != 0;
+	column.type = respelling->column->type;
+	respelling->changed |= strcmp(column.expression, respelling->column->expression) != 0;
+	*respelling->column = column;
 }
 
-/* Returns whether that changes any column. */
-static bool
-respell(EdbRecord *record, const Resolved *resolved)
+static char *
+try_respelling(Respelling *respelling)
 {
-	bool changed = false;
+	const ErrorData *error = edb_attempt(respell_expression, respelling);
+
+	if (error == NULL)
+		return NULL;
+	return edb_is_about_a_name(error->sqlerrcode)
+			   ? error->message
+			   : "an expression could not follow a new name";
+}
+
+static void
+respell_collation(Respelling *respelling)
+{
+	EdbColumnRecord *column = respelling->column;
+	char *name = edb_collation_name(exprCollation(respelling->tree));
+
+	if (name == NULL || column->collation == NULL)
+		return;
+	respelling->changed |= strcmp(name, column->collation) != 0;
+	column->collation = name;
+}
+
+char *
+edb_follow_column_name(EdbRecord *record, const char *old_name, const char *new_name)
+{
+	const EdbBinding *binding = edb_read_binding(record);
+	Respelling respelling = {
+		.record = record, .old_name = old_name, .new_name = new_name};
+	char *fault = NULL;
 
 	for (int c = 0; c < list_length(record->columns); c++)
 	{
-		EdbColumnRecord *column = list_nth(record->columns, c);
-		const char *collation = column->collation;
+		char *failure;
 
-		if (c < list_length(resolved->trees) && list_nth(resolved->trees, c) != NULL)
-			changed |=
-				respell_expression(column, record->source, list_nth(resolved->trees, c));
-		if (c < list_length(resolved->collations) &&
-			OidIsValid(list_nth_oid(resolved->collations, c)))
-		{
-			column->collation = edb_collation_name(list_nth_oid(resolved->collations, c));
-			changed |= strcmp(column->collation, collation) != 0;
-		}
+		turn_to_column(&respelling, binding, c);
+		if (!edb_reads_input(respelling.column, old_name))
+			continue;
+		failure = try_respelling(&respelling);
+		fault = fault ? fault : failure;
 	}
-	return changed;
-}
-
-ErrorData *
-edb_follow_column_name(EdbRecord *record, const char *old_name, const char *new_name)
-{
-	Resolved resolved = {.record = record, .old_name = old_name, .new_name = new_name};
-	ErrorData *fault = edb_attempt(parse_columns, &resolved);
-
-	if (fault == NULL && respell(record, &resolved))
+	if (respelling.changed)
 		edb_write_record(record);
 	return fault;
 }
 
-static bool
-has_expressions(const EdbRecord *record)
+/* For objects that have been renamed or moved, or whose labels or fields have */
+char *
+edb_follow_names(EdbRecord *record, const EdbBinding *binding, const List *objects)
 {
-	ListCell *cell;
+	Respelling respelling = {.record = record};
+	char *fault = NULL;
 
-	foreach(cell, record->columns)
+	for (int c = 0; c < list_length(binding->trees); c++)
 	{
-		if (!edb_is_plain_column(lfirst(cell)))
-			return true;
+		char *failure = NULL;
+
+		turn_to_column(&respelling, binding, c);
+		if (respelling.tree == NULL)
+		{
+			if (edb_first_used(edb_objects_used(list_make1(list_nth(binding->trees, c))),
+							   objects) != NULL)
+				failure = "an expression could not follow a new name";
+		}
+		else if (OidIsValid(record->source))
+			failure = try_respelling(&respelling);
+		else
+			respell_collation(&respelling);
+		fault = fault ? fault : failure;
 	}
-	return false;
-}
-
-/* A command on some other object should neither wait for the source, nor keep it locked.
- */
-static bool
-try_lock_source(Oid source)
-{
-	if (!ConditionalLockRelationOid(source, AccessShareLock))
-		return false;
-	if (SearchSysCacheExists1(RELOID, ObjectIdGetDatum(source)))
-		return true;
-	UnlockRelationOid(source, AccessShareLock);
-	return false;
-}
-
-static ErrorData *
-resolve_expressions(Resolved *resolved)
-{
-	ErrorData *fault;
-
-	if (!has_expressions(resolved->record) || !try_lock_source(resolved->record->source))
-		return NULL;
-	fault = edb_attempt(parse_columns, resolved);
-	UnlockRelationOid(resolved->record->source, AccessShareLock);
+	if (respelling.changed)
+		edb_write_record(record);
 	return fault;
-}
-
-ErrorData *
-edb_check_expressions(const EdbRecord *record)
-{
-	return resolve_expressions(&(Resolved){.record = record});
-}
-
-List *
-edb_resolve_names(void)
-{
-	List *all = NIL;
-	ListCell *record;
-	ListCell *column;
-
-	foreach(record, edb_read_all_records())
-	{
-		Resolved *resolved = palloc0(sizeof(Resolved));
-
-		resolved->record = lfirst(record);
-		if (OidIsValid(resolved->record->source))
-			(void) resolve_expressions(resolved);
-		foreach(column,
-				OidIsValid(resolved->record->source) ? NIL : resolved->record->columns)
-			resolved->collations =
-				lappend_oid(resolved->collations, edb_column_collation(lfirst(column)));
-		if (resolved->trees != NIL || resolved->collations != NIL)
-			all = lappend(all, resolved);
-	}
-	return all;
-}
-
-/* Returns NULL if the summary has become another since its names were resolved. */
-static EdbRecord *
-read_again(const EdbRecord *before)
-{
-	EdbRecord *record = edb_read_record(before->name);
-
-	if (record == NULL || record->source != before->source ||
-		list_length(record->columns) != list_length(before->columns))
-		return NULL;
-	for (int c = 0; c < list_length(record->columns); c++)
-	{
-		if (strcmp(((EdbColumnRecord *) list_nth(record->columns, c))->expression,
-				   ((EdbColumnRecord *) list_nth(before->columns, c))->expression) != 0)
-			return NULL;
-	}
-	return record;
-}
-
-static bool
-is_affected(const Resolved *resolved)
-{
-	Oid source = resolved->record->source;
-	EdbRecord *record;
-	bool affected;
-
-	if (OidIsValid(source) && !try_lock_source(source))
-		return false;
-	record = read_again(resolved->record);
-	affected = record != NULL && respell(record, resolved);
-	if (OidIsValid(source))
-		UnlockRelationOid(source, AccessShareLock);
-	return affected;
-}
-
-/* Only a summary that is affected is worth waiting for. */
-void
-edb_respell_names(const List *resolved)
-{
-	ListCell *cell;
-
-	foreach(cell, resolved)
-	{
-		const EdbRecord *before = ((Resolved *) lfirst(cell))->record;
-		EdbRecord *record;
-
-		if (!is_affected(lfirst(cell)))
-			continue;
-		(void) edb_read_record_and_lock_source(before->name, true);
-		edb_lock_name(before->name);
-		record = read_again(before);
-		if (record != NULL && respell(record, lfirst(cell)))
-			edb_write_record(record);
-	}
 }

@@ -7,91 +7,37 @@
 #include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/table.h"
-#include "access/transam.h"
 #include "catalog/objectaddress.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_depend.h"
 #include "catalog/pg_inherits.h"
 #include "catalog/pg_rewrite.h"
-#include "miscadmin.h"
 #include "rewrite/rewriteSupport.h"
-#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
-#include "utils/typcache.h"
 
 #include "catalog/uses.h"
 
-/* Adds a type and those that it is made of, but for the built-in ones. */
-static List *
-add_parts(List *parts, Oid type)
-{
-	Oid base = get_typisdefined(type) ? getBaseType(type) : InvalidOid;
-	TupleDesc fields;
-
-	check_stack_depth();
-	if (base < FirstUnpinnedObjectId || list_member_oid(parts, base))
-		return parts;
-	parts = lappend_oid(parts, base);
-	if (OidIsValid(get_element_type(base)))
-		return add_parts(parts, get_element_type(base));
-	if (type_is_range(base))
-		return add_parts(parts, get_range_subtype(base));
-	if (type_is_multirange(base))
-		return add_parts(parts, get_multirange_range(base));
-	fields = type_is_rowtype(base) ? lookup_rowtype_tupdesc_copy(base, -1) : NULL;
-	for (int i = 0; fields != NULL && i < fields->natts; i++)
-		parts = add_parts(parts, TupleDescAttr(fields, i)->atttypid);
-	return parts;
-}
-
-/* The type that a table was created OF, if any */
-static Oid
-row_type_source(Oid relid)
-{
-	HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(relid));
-	Oid type;
-
-	if (!HeapTupleIsValid(tuple))
-		return InvalidOid;
-	type = ((Form_pg_class) GETSTRUCT(tuple))->reloftype;
-	ReleaseSysCache(tuple);
-	return type;
-}
-
-/* Those whose labels or fields could change */
+/* Those that were created OF it */
 List *
-edb_types_used(const EdbRecord *record)
+edb_tables_of_type(Oid type)
 {
-	List *types = add_parts(NIL, row_type_source(record->source));
-	ListCell *cell;
-	ListCell *input;
+	Relation classes = table_open(RelationRelationId, AccessShareLock);
+	List *tables = NIL;
+	ScanKeyData key;
+	SysScanDesc scan;
+	HeapTuple tuple;
 
-	foreach(cell, record->columns)
-	{
-		const EdbColumnRecord *column = lfirst(cell);
-
-		types = add_parts(types, column->type);
-
-		/* An expression of it may have such a value among its constants. */
-		foreach(input, column->inputs)
-			types =
-				add_parts(types, get_atttype(record->source,
-											 get_attnum(record->source, lfirst(input))));
-	}
-	return types;
-}
-
-/*
- * Whoever changes a type cannot see a summary that is being made, and waits for
- * it here.  The type's own lock would also hold up adding a label.
- */
-void
-edb_lock_type(Oid type, LOCKMODE mode)
-{
-	LockDatabaseObject(edb_summaries_table(), type, 1, mode);
+	ScanKeyInit(&key, Anum_pg_class_reloftype, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(type));
+	scan = systable_beginscan(classes, InvalidOid, false, NULL, 1, &key);
+	while ((tuple = systable_getnext(scan)) != NULL)
+		tables = lappend_oid(tables, ((Form_pg_class) GETSTRUCT(tuple))->oid);
+	systable_endscan(scan);
+	table_close(classes, AccessShareLock);
+	return tables;
 }
 
 /* A dump makes such a view first, if its real query needs a primary key. */
@@ -112,8 +58,8 @@ edb_is_stub_view(Oid view)
 		   !query->hasTargetSRFs && !query->hasSubLinks;
 }
 
-static Oid
-relation_of_rule(Oid rule)
+Oid
+edb_relation_of_rule(Oid rule)
 {
 	Relation rules = table_open(RewriteRelationId, AccessShareLock);
 	HeapTuple tuple = get_catalog_object_by_oid(rules, Anum_pg_rewrite_oid, rule);
@@ -140,7 +86,7 @@ add_views_above(List *views, Oid relid)
 	{
 		Form_pg_depend dependency = (Form_pg_depend) GETSTRUCT(tuple);
 		Oid reader = dependency->classid == RewriteRelationId
-						 ? relation_of_rule(dependency->objid)
+						 ? edb_relation_of_rule(dependency->objid)
 						 : InvalidOid;
 
 		if (get_rel_relkind(reader) == RELKIND_VIEW)

@@ -5,12 +5,12 @@
 #ifndef EDB_USES_H
 #define EDB_USES_H
 
-#include "storage/lockdefs.h"
-
 #include "catalog/record.h"
 
-extern List *edb_types_used(const EdbRecord *record);
-extern void edb_lock_type(Oid type, LOCKMODE mode);
+#define EDB_LOST_TYPE_FAULT "the type or collation of a column is gone"
+
+extern Oid edb_relation_of_rule(Oid rule);
+extern List *edb_tables_of_type(Oid type);
 extern bool edb_is_stub_view(Oid view);
 extern bool edb_column_types_exist(const EdbRecord *record);
 extern List *edb_with_views_above(List *views);

@@ -16,6 +16,7 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
+#include "catalog/command.h"
 #include "catalog/rights.h"
 #include "catalog/uses.h"
 #include "compat.h"
@@ -168,7 +169,7 @@ follow_switches(Oid relid, AlterTableType command)
 }
 
 static void
-follow_alteration(RangeVar *relation, const AlterTableCmd *command)
+follow_alteration(const AlterTableCmd *command)
 {
 	switch (command->subtype)
 	{
@@ -180,7 +181,7 @@ follow_alteration(RangeVar *relation, const AlterTableCmd *command)
 			break;
 		case AT_AddInherit:
 		case AT_DropInherit:
-			reconcile(RangeVarGetRelid(relation, NoLock, true));
+			reconcile(edb_changed_relation());
 			break;
 		case AT_SetLogged:
 		case AT_EnableTrig:
@@ -191,7 +192,7 @@ follow_alteration(RangeVar *relation, const AlterTableCmd *command)
 		case AT_DisableTrig:
 		case AT_DisableTrigAll:
 		case AT_DisableTrigUser:
-			follow_switches(RangeVarGetRelid(relation, NoLock, true), command->subtype);
+			follow_switches(edb_changed_relation(), command->subtype);
 			break;
 		default:
 			break;
@@ -232,7 +233,7 @@ edb_follow_members(PG_FUNCTION_ARGS)
 	if (IsA(command, AlterTableStmt))
 	{
 		foreach(cell, ((AlterTableStmt *) command)->cmds)
-			follow_alteration(((AlterTableStmt *) command)->relation, lfirst(cell));
+			follow_alteration(lfirst(cell));
 	}
 	else if (may_create_child(command))
 		follow_creation();
@@ -246,7 +247,7 @@ edb_follow_members(PG_FUNCTION_ARGS)
 static void
 follow_lost_trigger(const EdbRecord *record, const char *schema, const char *name)
 {
-	Oid relid = get_relname_relid(name, get_namespace_oid(schema, true));
+	Oid relid = get_relname_relid(name, LookupNamespaceNoError(schema));
 
 	if (!OidIsValid(relid) && may_have_lost_table(record))
 	{

@@ -23,6 +23,7 @@
 #include "build/scan.h"
 #include "catalog/changes.h"
 #include "catalog/orders.h"
+#include "catalog/resolve.h"
 #include "maintain/fold.h"
 #include "maintain/pending.h"
 #include "maintain/refresh.h"
@@ -35,8 +36,9 @@ typedef struct Refresh
 	Relation source;
 	EdbRecord *record;
 	bool rebuild;
-	List *tables;  /* OIDs */
-	List *members; /* as they were before the snapshot */
+	bool means_the_same; /* its columns stand for what they did */
+	List *tables;		 /* OIDs */
+	List *members;		 /* as they were before the snapshot */
 	int64 logged_rows;
 	char *reason;		  /* for a rebuild that was not asked for */
 	StringInfo omissions; /* or NULL, to tell of them in the record's note */
@@ -91,6 +93,8 @@ reason_to_rebuild(Refresh *refresh)
 	refresh->logged_rows = log.rows;
 	if (record->fault != NULL)
 		return record->fault;
+	if (!refresh->means_the_same)
+		return "a name in its columns had come to mean another object";
 	if (log.gap != NULL)
 		return log.gap;
 	if (has_lost_rows(refresh))
@@ -175,6 +179,7 @@ store(const Refresh *refresh)
 	edb_write_baseline(
 		record->name,
 		edb_take_baseline(refresh->members, is_view ? -1 : (double) record->rows));
+	edb_store_resolution(record);
 	edb_write_record(record);
 }
 
@@ -242,6 +247,7 @@ edb_refresh(Relation source, EdbRecord *record, const EdbRefreshOptions *options
 
 	edb_progress_begin(record->name, record->source);
 	PG_ENSURE_ERROR_CLEANUP(edb_progress_end, (Datum) 0);
+	refresh.means_the_same = edb_resolve_columns(source, record);
 	take_snapshot(&refresh);
 	fold_or_build(&refresh);
 	PopActiveSnapshot();

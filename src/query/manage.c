@@ -21,9 +21,9 @@
 #include "build/align.h"
 #include "build/build.h"
 #include "build/definition.h"
+#include "catalog/resolve.h"
 #include "catalog/rights.h"
 #include "catalog/temporary.h"
-#include "catalog/uses.h"
 #include "maintain/deferred.h"
 #include "maintain/pending.h"
 #include "maintain/refresh.h"
@@ -134,10 +134,7 @@ claim_name(const char *name)
 static void
 watch_source(Relation source, const EdbRecord *record)
 {
-	ListCell *cell;
-
-	foreach(cell, edb_types_used(record))
-		edb_lock_type(lfirst_oid(cell), ShareLock);
+	edb_bind_new_summary(source, record);
 	if (source->rd_rel->relpersistence == RELPERSISTENCE_TEMP)
 		edb_watch_temporary_source(record->source);
 }

@@ -23,12 +23,20 @@ CREATE OR REPLACE VIEW lower_view AS SELECT s FROM upper_view;
 SELECT ok(NOT entropydb_catalog.edb_may_read('upper_view', '{}'), 'nobody may read a cycle of views');
 SELECT lives_ok('SELECT * FROM edb_columns', 'and it does not break the views');
 
+CREATE VIEW shadowed AS SELECT s FROM base;
+SELECT is(create_summary('shadowed', 'shadowed'), 'shadowed');
+CREATE TEMP TABLE shadowed ();
+CREATE OR REPLACE VIEW shadowed AS SELECT s FROM base WHERE false;
+SELECT is(state_of('shadowed'), 'invalid', 'a replaced view whose name a temporary table has too');
+
 CREATE TYPE pair AS (a int, b int);
 CREATE TABLE typed OF pair;
 INSERT INTO typed VALUES (1, 2);
 SELECT is(create_summary('typed', 'typed'), 'typed');
 ALTER TYPE pair RENAME ATTRIBUTE a TO c CASCADE;
-SELECT is(state_of('typed'), 'invalid', 'a renamed attribute of a typed table');
+SELECT counts_exactly('typed', 'a renamed attribute of a typed table', 'c = 1');
+ALTER TYPE pair ALTER ATTRIBUTE c TYPE bigint CASCADE;
+SELECT is(state_of('typed'), 'invalid', 'and a retyped one');
 
 CREATE TYPE box_of AS (a int);
 CREATE FUNCTION wrap(int) RETURNS box_of IMMUTABLE LANGUAGE plpgsql AS 'BEGIN RETURN ROW($1); END';

@@ -70,10 +70,10 @@ for my $case (
 	[ 'ALTER TABLE a.t ALTER k TYPE integer USING k + 1', 'the type of column "k" was altered' ],
 	[ q{ALTER TYPE a.mood RENAME VALUE 'sad' TO 'blue'}, 'there was a change to a label of type a.mood' ],
 	[ 'DROP TYPE a.mood CASCADE', 'column "m" was dropped' ],
-	[ 'DROP COLLATION a.english', 'collation "a.english" for encoding "UTF8" does not exist' ],
+	[ 'DROP COLLATION a.english', 'collation a.english was dropped' ],
 	[
 		'DROP FUNCTION a.twice; CREATE FUNCTION a.twice(integer) RETURNS integer IMMUTABLE RETURN 0',
-		'function a.twice(integer) does not exist'
+		'function a.twice(integer) was dropped'
 	])
 {
 	my ($command, $reason) = @$case;
@@ -85,7 +85,7 @@ for my $case (
 		121, 'writes go on, and queries are exact');
 }
 
-my $leftovers = join ' + ', map { "(SELECT count(*) FROM entropydb_catalog.$_)" } qw(summaries columns baselines changes);
+my $leftovers = join ' + ', map { "(SELECT count(*) FROM entropydb_catalog.$_)" } qw(summaries columns baselines bindings changes);
 start_over();
 sql($node, 'DELETE FROM a.t WHERE k = 0; DROP TABLE a.t');
 is($asker->query_safe("SELECT outcome('true'), $leftovers"), '42704|0', 'a table takes its summaries with it');

@@ -38,7 +38,7 @@ my %internal = (
 		map { "entropydb_catalog.edb_$_()" }
 		  qw(catalog_changed skip_replicated_row log_change follow_drop precede_alter follow_alter follow_members follow_lost_triggers)),
 	(map { $_ => [ "TABLE $_", $denied ] }
-		map { "entropydb_catalog.$_" } qw(summaries columns changes baselines orders intact)),
+		map { "entropydb_catalog.$_" } qw(summaries columns changes baselines bindings orders intact)),
 	(map { ("entropydb_catalog.$_(internal)" => [ "SELECT entropydb_catalog.$_(NULL) IS NULL", qr/^t$|ERROR:  42883/ ]) }
 		qw(edb_count_support edb_needs_trigger_support)),
 	'entropydb_catalog.edb_log_values(internal,"any")' =>
@@ -51,8 +51,14 @@ my %internal = (
 		map {
 			(   "entropydb_catalog.edb_${_}_ref_in(cstring)" => [ "SELECT entropydb_catalog.edb_${_}_ref_in('-')", qr/^-$/ ],
 				"entropydb_catalog.edb_${_}_ref_out(entropydb_catalog.${_}_ref)" =>
-				  [ "SELECT entropydb_catalog.edb_${_}_ref_out('-')", qr/^-$/ ])
+				  [ "SELECT entropydb_catalog.edb_${_}_ref_out('-')", qr/^-$/ ],
+				"entropydb_catalog.edb_${_}_ref_recv(internal)" =>
+				  [ "SELECT entropydb_catalog.edb_${_}_ref_recv(NULL) IS NULL", qr/^t$|ERROR:  42883/ ],
+				"entropydb_catalog.edb_${_}_ref_send(entropydb_catalog.${_}_ref)" =>
+				  [ "SELECT entropydb_catalog.edb_${_}_ref_send('-')", qr/^\\x2d$/ ])
 		} qw(relation type role)),
+	'entropydb_catalog.edb_binding_fault(text)' =>
+	  [ q{SELECT entropydb_catalog.edb_binding_fault('managed') IS NULL}, qr/^t$/ ],
 	'entropydb_catalog.edb_count_row(bigint)' => [ 'SELECT entropydb_catalog.edb_count_row(1)', qr/^2$/ ],
 	'entropydb_catalog.edb_scan(bytea,tid,"any")' =>
 	  [ q{SELECT entropydb_catalog.edb_scan('', NULL, pay) FROM managed}, $denied ],
