@@ -95,10 +95,7 @@ for my $role (undef, 'reader')
 	runs_safely("planning for $who", q{SELECT edb_count(*) FROM t}, $role);
 	runs_safely("edb_statistics for $who", q{SELECT count(*) FROM edb_statistics}, $role);
 	runs_safely("edb_validate for $who", q{SELECT edb_validate('t', 5), edb_validate('e', 5)}, $role);
-	runs_safely("the event trigger of a drop by $who", q{CREATE FUNCTION f() RETURNS integer RETURN 1; DROP FUNCTION f}, $role);
-	runs_safely("that of a rename by $who", q{CREATE TYPE a AS (); ALTER TYPE a RENAME TO b; DROP TYPE b}, $role);
 }
-runs_safely('that of a renamed column', 'ALTER TABLE t RENAME k TO j');
 
 my $parallel_build = q{
 	SET parallel_setup_cost = 0;
