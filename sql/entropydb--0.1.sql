@@ -272,6 +272,20 @@ CREATE AGGREGATE entropydb_catalog.edb_scan(specification bytea, place tid, VARI
     parallel = safe
 );
 
+-- What a shard tells a build about itself and its columns, before it counts.
+
+CREATE FUNCTION entropydb_catalog.edb_traits_of_arguments(text[], VARIADIC "any") RETURNS text[]
+    AS 'MODULE_PATHNAME' LANGUAGE C STABLE;
+REVOKE ALL ON FUNCTION entropydb_catalog.edb_traits_of_arguments FROM PUBLIC;
+
+CREATE AGGREGATE entropydb_catalog.edb_traits(VARIADIC "any") (
+    sfunc = entropydb_catalog.edb_traits_of_arguments,
+    finalfunc = entropydb_catalog.edb_traits_of_arguments,
+    finalfunc_extra,
+    stype = text[]
+);
+GRANT EXECUTE ON FUNCTION entropydb_catalog.edb_traits TO PUBLIC;
+
 -- Making summaries
 
 CREATE FUNCTION create_summary(name text, source regclass,

@@ -28,6 +28,7 @@
 #include "build/named_sets.h"
 #include "build/progress.h"
 #include "build/scan.h"
+#include "build/shard_scan.h"
 #include "catalog/shared.h"
 #include "domain/calendar.h"
 #include "domain/source.h"
@@ -55,6 +56,7 @@ typedef struct Build
 	EdbRecord *record;
 	StringInfo omissions; /* NULL if the columns were named */
 	EdbPlan plan;
+	EdbShards shards;
 	bool has_sets; /* named or counted, rather than searched for */
 	bool capped;   /* else the budget only guides the buckets */
 	double budget;
@@ -80,19 +82,32 @@ milliseconds_since(instr_time start)
 	return INSTR_TIME_GET_MILLISEC(now);
 }
 
-static void *
-scan(Build *build, const EdbWriter *specification, bool with_places)
+static List *
+column_expressions(const Build *build)
 {
 	List *expressions = NIL;
-	instr_time start;
 	ListCell *cell;
-	void *collected;
 
 	foreach(cell, build->record->columns)
 		expressions =
 			lappend(expressions, ((EdbColumnRecord *) lfirst(cell))->expression);
+	return expressions;
+}
+
+static void *
+scan(Build *build, const EdbWriter *specification, bool with_places)
+{
+	List *expressions = column_expressions(build);
+	instr_time start;
+	void *collected;
+
 	INSTR_TIME_SET_CURRENT(start);
-	collected = edb_scan_source(build->source, expressions, specification, with_places);
+	if (build->shards.remote != NIL)
+		collected =
+			edb_scan_shards(build->source, &build->shards, expressions, specification);
+	else
+		collected =
+			edb_scan_source(build->source, expressions, specification, with_places);
 	build->scan_ms += milliseconds_since(start);
 	return collected;
 }
@@ -161,6 +176,8 @@ survey_source(Build *build)
 		build->surveyed[c] = resolve_column(build, list_nth(build->record->columns, c));
 		types[c] = build->surveyed[c].type;
 	}
+	if (!size.is_stored)
+		build->shards = edb_find_shards(build->source, column_expressions(build));
 	survey = take_survey(build, types, size);
 	for (int c = 0; c < ncolumns; c++)
 	{
@@ -343,6 +360,8 @@ solve_by_search(Build *build)
 		if (counts != NULL)
 			return edb_solve(&build->schema, &tree, counts, (size_t) model_budget(build),
 							 nworkers);
+		if (room < 1)
+			edb_fail_corrupt("the columns alone have too many cells");
 		room /= MAX_CELLS_PER_BYTE;
 	}
 }

@@ -5,7 +5,8 @@
  * Its state and its result are a bytea: the specification, and then what was
  * collected.  While rows arrive that is an expanded object, which the executor
  * flattens whenever it has to travel.  So results can be merged anywhere,
- * with no serialization functions and no state of type internal.
+ * with no serialization functions and no state of type internal, which is also
+ * what Citus asks of an aggregate that it is to split.
  */
 #include "postgres.h"
 
@@ -54,11 +55,26 @@ edb_begin_specification(EdbCollectorKind kind, int ncolumns, const EdbNeeds *nee
 	return writer;
 }
 
-EdbCollector *
-edb_collector_create(EdbImage specification)
+static EdbImage
+get_specification(EdbReader *reader)
+{
+	size_t size = edb_get_at_most(reader, reader->size);
+
+	return (EdbImage){edb_get_bytes(reader, size), size};
+}
+
+static void
+put_specification(EdbWriter *writer, EdbImage specification)
+{
+	edb_put_number(writer, specification.size);
+	edb_put_bytes(writer, specification.bytes, specification.size);
+}
+
+static EdbCollector *
+create_plain_collector(EdbImage specification)
 {
 	EdbReader reader = edb_reader(specification.bytes, specification.size);
-	EdbCollector *collector = palloc(sizeof(EdbCollector));
+	EdbCollector *collector = palloc0(sizeof(EdbCollector));
 
 	collector->methods =
 		edb_get_at_most(&reader, EDB_COLLECT_COUNTS) == EDB_COLLECT_SURVEY
@@ -76,16 +92,49 @@ edb_collector_create(EdbImage specification)
 	return collector;
 }
 
+EdbCollector *
+edb_collector_create(EdbImage specification)
+{
+	EdbReader reader = edb_reader(specification.bytes, specification.size);
+	EdbCollector *collector;
+
+	if (edb_get_number(&reader) != EDB_COLLECT_ON_SHARD)
+		return create_plain_collector(specification);
+	collector = create_plain_collector(get_specification(&reader));
+	collector->codecs = palloc(collector->ncolumns * sizeof(EdbCodec *));
+	for (int c = 0; c < collector->ncolumns; c++)
+		collector->codecs[c] = edb_codec_read(&reader, collector->needs[c].type);
+	return collector;
+}
+
+/*
+ * Readies a collector for results from shards, and returns what to send them in
+ * place of its own specification.
+ */
+Datum
+edb_specify_for_shards(EdbCollector *collector, EdbImage specification)
+{
+	EdbWriter writer = {0};
+
+	edb_put_number(&writer, EDB_COLLECT_ON_SHARD);
+	put_specification(&writer, specification);
+	collector->codecs = palloc(collector->ncolumns * sizeof(EdbCodec *));
+	for (int c = 0; c < collector->ncolumns; c++)
+	{
+		collector->codecs[c] = edb_codec_create(collector->needs[c].type);
+		edb_codec_write(&writer, collector->codecs[c]);
+	}
+	return edb_bytea(edb_written_image(&writer));
+}
+
 /* Leaves the reader at what was collected. */
 static EdbImage
 open_partial(Datum partial, EdbReader *reader)
 {
 	EdbImage flat = edb_bytea_image(partial);
-	size_t size;
 
 	*reader = edb_reader(flat.bytes, flat.size);
-	size = edb_get_at_most(reader, flat.size);
-	return (EdbImage){edb_get_bytes(reader, size), size};
+	return get_specification(reader);
 }
 
 /* Adds the result of a scan that had the same specification. */
@@ -95,7 +144,20 @@ edb_collector_merge(EdbCollector *collector, Datum partial)
 	EdbReader reader;
 
 	open_partial(partial, &reader);
-	collector->methods->merge(collector->state, &reader);
+	collector->methods->merge(collector->state, &reader, NULL);
+}
+
+/* The same for a result from another server, which may be any bytes */
+void
+edb_collector_merge_shard(EdbCollector *collector, Datum partial)
+{
+	EdbReader reader;
+
+	open_partial(partial, &reader);
+	collector->methods->merge(collector->state, &reader, collector->codecs);
+	if (edb_bits_left(&reader) >= BITS_PER_BYTE)
+		edb_fail_corrupt("the data goes on too long");
+	collector->methods->check(collector->state);
 }
 
 static Size
@@ -107,10 +169,9 @@ flat_size(ExpandedObjectHeader *header)
 	{
 		MemoryContext caller = MemoryContextSwitchTo(header->eoh_context);
 
-		edb_put_number(&state->flat, state->specification.size);
-		edb_put_bytes(&state->flat, state->specification.bytes,
-					  state->specification.size);
-		state->collector->methods->write(state->collector->state, &state->flat);
+		put_specification(&state->flat, state->specification);
+		state->collector->methods->write(state->collector->state, &state->flat,
+										 state->collector->codecs);
 		MemoryContextSwitchTo(caller);
 	}
 	return VARHDRSZ + edb_written_bytes(&state->flat);
@@ -184,7 +245,9 @@ begin_scan(FunctionCallInfo fcinfo)
 
 		*type = edb_type(get_fn_expr_argtype(fcinfo->flinfo, FIRST_VALUE_ARGUMENT + c),
 						 InvalidOid);
-		fits = type->id == collector->needs[c].type && type->length >= -1 &&
+		fits = (collector->codecs ? edb_codec_takes(collector->codecs[c], type->id)
+								  : type->id == collector->needs[c].type) &&
+			   type->length >= -1 &&
 			   (collector->needs[c].scale == EDB_SCALE_NONE ||
 				collector->needs[c].scale == type->scale);
 	}
@@ -197,15 +260,22 @@ begin_scan(FunctionCallInfo fcinfo)
 	return state;
 }
 
-/* A row's place does not depend on which process reads it, as a row number would. */
+/*
+ * A row's place does not depend on which process reads it, as a row number would.
+ * No row is at offset 0: such a place names a shard, so that equal rows with the
+ * same number on two shards still differ.
+ */
 static uint64
 row_salt(FunctionCallInfo fcinfo, uint64 row_number)
 {
+	uint64 numbered = row_number + ((uint64) (ParallelWorkerNumber + 1) << 48);
 	ItemPointer place;
 
 	if (PG_ARGISNULL(2))
-		return row_number + ((uint64) (ParallelWorkerNumber + 1) << 48);
+		return numbered;
 	place = (ItemPointer) PG_GETARG_POINTER(2);
+	if (ItemPointerGetOffsetNumberNoCheck(place) == InvalidOffsetNumber)
+		return numbered + edb_mix(ItemPointerGetBlockNumberNoCheck(place));
 	return (uint64) ItemPointerGetBlockNumberNoCheck(place) << 16 |
 		   ItemPointerGetOffsetNumberNoCheck(place);
 }
@@ -216,6 +286,7 @@ edb_scan_row(PG_FUNCTION_ARGS)
 {
 	CollectorState *state = state_to_change(fcinfo);
 	EdbDigest values[EDB_MAX_ATTRIBUTES];
+	Datum datums[EDB_MAX_ATTRIBUTES]; /* which images may point into */
 	const EdbCollector *collector;
 	MemoryContext caller;
 
@@ -233,7 +304,10 @@ edb_scan_row(PG_FUNCTION_ARGS)
 			values[c].ordinal = edb_ordinal(collector->needs[c].scale, argument->value);
 		if (collector->needs[c].fingerprint)
 		{
-			values[c].image = edb_image(&state->types[c], &argument->value);
+			datums[c] = collector->codecs
+							? edb_coordinator_value(collector->codecs[c], argument->value)
+							: argument->value;
+			values[c].image = edb_image(&state->types[c], &datums[c]);
 			values[c].fingerprint = edb_fingerprint(values[c].image);
 		}
 	}
@@ -264,7 +338,8 @@ edb_scan_combine(PG_FUNCTION_ARGS)
 						specification.size) != 0)
 			edb_fail_corrupt("two scans have different specifications");
 		caller = MemoryContextSwitchTo(state->header.eoh_context);
-		state->collector->methods->merge(state->collector->state, &reader);
+		state->collector->methods->merge(state->collector->state, &reader,
+										 state->collector->codecs);
 		MemoryContextSwitchTo(caller);
 	}
 	if (state == NULL)

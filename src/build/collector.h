@@ -10,13 +10,19 @@
 #ifndef EDB_COLLECTOR_H
 #define EDB_COLLECTOR_H
 
+#include "build/portable.h"
 #include "domain/value.h"
 #include "model/attribute.h"
+#include "model/cells.h"
+
+/* Goes up whenever a specification or a result changes its form or meaning */
+#define EDB_SCAN_PROTOCOL 1
 
 typedef enum EdbCollectorKind
 {
 	EDB_COLLECT_SURVEY,
-	EDB_COLLECT_COUNTS
+	EDB_COLLECT_COUNTS,
+	EDB_COLLECT_ON_SHARD /* wraps one of the others */
 } EdbCollectorKind;
 
 /* What a collector wants to know of each value of a column */
@@ -41,8 +47,13 @@ typedef struct EdbCollectorMethods
 
 	/* The salt tells equal rows apart. */
 	void (*add_row)(void *state, const EdbDigest *values, uint64 salt);
-	void (*write)(void *state, EdbWriter *writer);
-	void (*merge)(void *state, EdbReader *reader);
+
+	/* There is a codec for each column between servers, and else NULL. */
+	void (*write)(void *state, EdbWriter *writer, EdbCodec *const *codecs);
+	void (*merge)(void *state, EdbReader *reader, EdbCodec *const *codecs);
+
+	/* Fails if no rows could have led to the state. */
+	void (*check)(const void *state);
 } EdbCollectorMethods;
 
 typedef struct EdbCollector
@@ -50,6 +61,7 @@ typedef struct EdbCollector
 	const EdbCollectorMethods *methods;
 	int ncolumns;
 	EdbNeeds needs[EDB_MAX_ATTRIBUTES];
+	EdbCodec **codecs; /* on a shard, and on its coordinator */
 	void *state;
 } EdbCollector;
 
@@ -57,5 +69,14 @@ extern EdbWriter edb_begin_specification(EdbCollectorKind kind, int ncolumns,
 										 const EdbNeeds *needs);
 extern EdbCollector *edb_collector_create(EdbImage specification);
 extern void edb_collector_merge(EdbCollector *collector, Datum partial);
+extern Datum edb_specify_for_shards(EdbCollector *collector, EdbImage specification);
+extern void edb_collector_merge_shard(EdbCollector *collector, Datum partial);
+
+/* Is it a whole number, and neither NaN nor too large to be exact? */
+static inline bool
+edb_is_row_count(double rows)
+{
+	return rows >= 0 && rows <= (double) EDB_MAX_ROWS && rows == (double) (uint64) rows;
+}
 
 #endif

@@ -26,6 +26,7 @@
 /* 256 registers put a range's distinct count within about 7%. */
 #define REGISTER_BITS 8
 #define NREGISTERS (1 << REGISTER_BITS)
+#define MAX_REGISTER (32 - REGISTER_BITS + 1)
 
 /* Integer sums come out the same in any order. */
 typedef struct RangeContents
@@ -284,7 +285,7 @@ count_row(void *state, const EdbDigest *values, uint64 salt)
 }
 
 static void
-write_counter(void *state, EdbWriter *writer)
+write_counter(void *state, EdbWriter *writer, EdbCodec *const *codecs)
 {
 	EdbCounter *counter = state;
 
@@ -319,21 +320,84 @@ merge_contents(ColumnCounter *column, EdbReader *reader)
 }
 
 static void
-merge_counter(void *state, EdbReader *reader)
+merge_counter(void *state, EdbReader *reader, EdbCodec *const *codecs)
 {
 	EdbCounter *counter = state;
 
-	counter->overflowed |= edb_get_bits(reader, 1) != 0;
-	if (counter->overflowed)
+	if (edb_get_bits(reader, 1) != 0)
+	{
+		counter->overflowed = true;
 		return;
+	}
 	edb_counts_merge(&counter->counts, reader);
 	edb_quiz_merge_counts(counter->quiz, reader);
 	for (int c = 0; c < counter->schema.nattributes; c++)
 		merge_contents(&counter->columns[c], reader);
 }
 
+/* Returns the rows of all its cells. */
+static double
+check_scope(const EdbCounter *counter, int scope)
+{
+	EdbLayout layout = edb_layout(&counter->schema, &counter->counts.scopes[scope]);
+	const EdbTally *tally = counter->counts.tallies[scope];
+	double rows = 0;
+
+	for (uint32 cell = 0; cell < tally->ncells; cell++)
+	{
+		uint64 key = 0;
+
+		for (const EdbField *field = layout.fields;
+			 field < layout.fields + layout.nfields; field++)
+		{
+			int group = edb_field_group(field, tally->keys[cell]);
+
+			if (group < counter->schema.attributes[field->attribute]
+							.groupings[field->grouping]
+							.ngroups)
+				key |= (uint64) group << field->shift;
+		}
+		if (key != tally->keys[cell] || tally->rows[cell] == 0 ||
+			!edb_is_row_count(tally->rows[cell]))
+			edb_fail_corrupt("a cell cannot exist");
+		rows += tally->rows[cell];
+	}
+	return rows;
+}
+
+static void
+check_contents(const RangeContents *contents, double table_rows)
+{
+	bool is_sound = (double) contents->rows <= table_rows &&
+					contents->mean_sum / EDB_MAX_MEAN <= contents->rows;
+
+	for (int i = 0; i < NREGISTERS; i++)
+		is_sound &= contents->registers[i] <= MAX_REGISTER;
+	if (!is_sound)
+		edb_fail_corrupt("a range's contents do not match its rows");
+}
+
+static void
+check_counter(const void *state)
+{
+	const EdbCounter *counter = state;
+	double rows = check_scope(counter, 0);
+
+	for (int s = 1; s < counter->counts.nscopes; s++)
+	{
+		edb_check_interrupts();
+		if (check_scope(counter, s) != rows || !edb_is_row_count(rows))
+			edb_fail_corrupt("two cliques have different rows");
+	}
+	for (int c = 0; c < counter->schema.nattributes; c++)
+	{
+		for (int r = 0; r < counter->columns[c].map.nranges; r++)
+			check_contents(&counter->columns[c].contents[r], rows);
+	}
+}
+
 const EdbCollectorMethods edb_counter_methods = {create_counter, count_row, write_counter,
-												 merge_counter};
+												 merge_counter, check_counter};
 
 /* Returns NULL if there were too many cells. */
 const EdbCounts *

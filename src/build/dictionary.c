@@ -10,6 +10,7 @@
 
 #include <math.h>
 
+#include "build/collector.h"
 #include "build/dictionary.h"
 
 #define MAX_VALUES 131072
@@ -130,32 +131,43 @@ edb_dictionary_add(EdbDictionary *dictionary, uint64 fingerprint, EdbImage image
 }
 
 static void
-write_set(EdbWriter *writer, const EdbValueSet *set)
+write_set(EdbWriter *writer, const EdbValueSet *set, EdbCodec *codec)
 {
 	edb_put_number(writer, set->rows->ncells);
 	edb_put_bytes(writer, set->rows->keys, set->rows->ncells * sizeof(uint64));
 	for (uint32 i = 0; i < set->rows->ncells; i++)
 	{
+		EdbImage image = set->images[i];
+
+		if (codec != NULL && image.bytes != NULL)
+			image = edb_encode_image(codec, image);
 		edb_put_number(writer, (uint64) set->rows->rows[i]);
-		edb_put_bits(writer, set->images[i].bytes != NULL, 1);
-		edb_put_number(writer, set->images[i].size);
-		edb_put_bytes(writer, set->images[i].bytes, set->images[i].size);
+		edb_put_bits(writer, image.bytes != NULL, 1);
+		edb_put_number(writer, image.size);
+		edb_put_bytes(writer, image.bytes, image.size);
 	}
 }
 
 static void
-merge_set(EdbDictionary *dictionary, EdbReader *reader, bool is_sketch)
+merge_set(EdbDictionary *dictionary, EdbReader *reader, EdbCodec *codec, bool is_sketch)
 {
 	size_t count = edb_get_at_most(reader, MAX_VALUES);
 	uint64 *fingerprints = edb_get_array(reader, count, sizeof(uint64));
 
 	for (size_t i = 0; i < count; i++)
 	{
-		double rows = (double) edb_get_number(reader);
+		double rows = (double) edb_get_at_most(reader, EDB_MAX_ROWS);
 		bool has_bytes = edb_get_bits(reader, 1);
-		size_t size = edb_get_at_most(reader, MAX_VALUE_BYTES);
+		size_t size = edb_get_at_most(reader, codec ? reader->size : MAX_VALUE_BYTES);
 		EdbImage image = {edb_get_bytes(reader, size), size};
 
+		if (codec != NULL && (has_bytes || !is_sketch))
+		{
+			edb_check_interrupts();
+			image = edb_decode_image(codec, image);
+			if (edb_fingerprint(image) != fingerprints[i] || rows == 0)
+				edb_fail_corrupt("a value does not match its fingerprint");
+		}
 		if (is_sketch)
 			add_to_sketch(dictionary, fingerprints[i], has_bytes ? image : (EdbImage){0});
 		else
@@ -164,17 +176,18 @@ merge_set(EdbDictionary *dictionary, EdbReader *reader, bool is_sketch)
 	pfree(fingerprints);
 }
 
+/* The codec is NULL within one server. */
 void
-edb_dictionary_write(EdbWriter *writer, const EdbDictionary *dictionary)
+edb_dictionary_write(EdbWriter *writer, const EdbDictionary *dictionary, EdbCodec *codec)
 {
 	edb_put_bits(writer, dictionary->complete, 1);
 	edb_put_number(writer, dictionary->sketch_limit);
-	write_set(writer, &dictionary->values);
-	write_set(writer, &dictionary->sketch);
+	write_set(writer, &dictionary->values, codec);
+	write_set(writer, &dictionary->sketch, codec);
 }
 
 void
-edb_dictionary_merge(EdbDictionary *dictionary, EdbReader *reader)
+edb_dictionary_merge(EdbDictionary *dictionary, EdbReader *reader, EdbCodec *codec)
 {
 	uint64 sketch_limit;
 
@@ -182,8 +195,27 @@ edb_dictionary_merge(EdbDictionary *dictionary, EdbReader *reader)
 	sketch_limit = edb_get_number(reader);
 	dictionary->sketch_limit = Min(dictionary->sketch_limit, sketch_limit);
 	thin_out(&dictionary->sketch, 0, dictionary->sketch_limit);
-	merge_set(dictionary, reader, false);
-	merge_set(dictionary, reader, true);
+	merge_set(dictionary, reader, codec, false);
+	merge_set(dictionary, reader, codec, true);
+}
+
+/* Could it have come from this many rows that are not NULL? */
+bool
+edb_dictionary_is_sound(const EdbDictionary *dictionary, double rows)
+{
+	const EdbTally *values = dictionary->values.rows;
+	uint64 limit = dictionary->sketch_limit;
+	double counted = 0;
+
+	for (uint32 i = 0; i < values->ncells; i++)
+		counted += values->rows[i];
+
+	/* The limit is only ever halved, which keeps about half of a full sketch. */
+	if (limit == 0 || (limit & (limit + 1)) != 0 ||
+		(limit < PG_UINT64_MAX &&
+		 dictionary->sketch.rows->ncells < MAX_SKETCH_VALUES / 4))
+		return false;
+	return dictionary->complete ? counted == rows : counted <= rows && rows > 0;
 }
 
 double

@@ -5,6 +5,7 @@
 #ifndef EDB_DICTIONARY_H
 #define EDB_DICTIONARY_H
 
+#include "build/portable.h"
 #include "domain/value.h"
 #include "model/tally.h"
 
@@ -30,8 +31,11 @@ typedef struct EdbDictionary
 extern EdbDictionary *edb_dictionary_create(void);
 extern void edb_dictionary_add(EdbDictionary *dictionary, uint64 fingerprint,
 							   EdbImage image);
-extern void edb_dictionary_write(EdbWriter *writer, const EdbDictionary *dictionary);
-extern void edb_dictionary_merge(EdbDictionary *dictionary, EdbReader *reader);
+extern void edb_dictionary_write(EdbWriter *writer, const EdbDictionary *dictionary,
+								 EdbCodec *codec);
+extern void edb_dictionary_merge(EdbDictionary *dictionary, EdbReader *reader,
+								 EdbCodec *codec);
+extern bool edb_dictionary_is_sound(const EdbDictionary *dictionary, double rows);
 extern double edb_distinct_values(const EdbDictionary *dictionary);
 
 #endif

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "build/collector.h"
 #include "build/histogram.h"
 #include "domain/column.h"
 
@@ -15,6 +16,7 @@ edb_histogram_create(EdbScale scale)
 {
 	EdbHistogram *histogram = palloc0(sizeof(EdbHistogram));
 
+	histogram->scale = scale;
 	histogram->finite = edb_finite_ordinals(scale);
 	histogram->stride = edb_is_fractional(scale);
 	histogram->bins = edb_tally_create(0);
@@ -110,6 +112,57 @@ edb_histogram_merge(EdbHistogram *histogram, EdbReader *reader)
 		add_span(histogram, spans[bin], rows[bin]);
 	pfree(spans);
 	pfree(rows);
+}
+
+static bool
+is_on_stride(const EdbHistogram *histogram, int64 ordinal)
+{
+	uint64 size = ordinal < 0 ? edb_distance(ordinal, 0) : (uint64) ordinal;
+
+	return histogram->stride == 0 ? size == 0 : size % histogram->stride == 0;
+}
+
+/* Could it have come from this many rows that are not NULL? */
+bool
+edb_histogram_is_sound(const EdbHistogram *histogram, double rows)
+{
+	const EdbTally *nonfinite = histogram->nonfinite;
+
+	for (uint32 bin = 0; bin < histogram->bins->ncells; bin++)
+	{
+		EdbSpan span = histogram->spans[bin];
+		double in_bin = histogram->bins->rows[bin];
+
+		if (in_bin == 0 || !edb_is_row_count(in_bin) || span.first > span.last ||
+			span.first < histogram->finite.first || span.last > histogram->finite.last ||
+			span.first >> histogram->shift != span.last >> histogram->shift ||
+			!is_on_stride(histogram, span.first) || !is_on_stride(histogram, span.last))
+			return false;
+		rows -= in_bin;
+	}
+	for (uint32 i = 0; i < nonfinite->ncells; i++)
+	{
+		int64 ordinal = (int64) nonfinite->keys[i];
+
+		if (nonfinite->rows[i] == 0 || !edb_is_row_count(nonfinite->rows[i]) ||
+			!edb_is_ordinal(histogram->scale, ordinal) ||
+			edb_is_finite(histogram->scale, ordinal))
+			return false;
+		rows -= nonfinite->rows[i];
+	}
+	return rows == 0 && (histogram->shift == 0 || histogram->bins->ncells > 0);
+}
+
+/* May one of its rows have this ordinal? */
+bool
+edb_histogram_covers(const EdbHistogram *histogram, int64 ordinal)
+{
+	uint32 bin = *edb_tally_slot(histogram->bins, (uint64) (ordinal >> histogram->shift));
+
+	if (ordinal < histogram->finite.first || ordinal > histogram->finite.last)
+		return *edb_tally_slot(histogram->nonfinite, (uint64) ordinal) != EDB_NO_CELL;
+	return bin != EDB_NO_CELL && ordinal >= histogram->spans[bin].first &&
+		   ordinal <= histogram->spans[bin].last;
 }
 
 static int

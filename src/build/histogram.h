@@ -21,6 +21,7 @@ typedef struct EdbBin
 
 typedef struct EdbHistogram
 {
+	EdbScale scale;
 	EdbSpan finite;
 	int shift;			 /* a bin's key is its ordinals without this many bits */
 	uint64 stride;		 /* their greatest common divisor */
@@ -33,6 +34,8 @@ extern EdbHistogram *edb_histogram_create(EdbScale scale);
 extern void edb_histogram_add(EdbHistogram *histogram, int64 ordinal);
 extern void edb_histogram_write(EdbWriter *writer, const EdbHistogram *histogram);
 extern void edb_histogram_merge(EdbHistogram *histogram, EdbReader *reader);
+extern bool edb_histogram_is_sound(const EdbHistogram *histogram, double rows);
+extern bool edb_histogram_covers(const EdbHistogram *histogram, int64 ordinal);
 extern void edb_sort_bins(EdbBin *bins, int count);
 extern EdbBin *edb_sorted_bins(const EdbHistogram *histogram);
 

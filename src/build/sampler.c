@@ -38,6 +38,7 @@ struct EdbSampler
 {
 	Size nwords;
 	uint32 capacity;
+	bool has_places;
 	Store by_value;
 	Store by_place;
 };
@@ -52,6 +53,7 @@ edb_sampler_create(int nwords, uint32 capacity, bool by_place)
 	*sampler =
 		(EdbSampler){.nwords = nwords,
 					 .capacity = capacity,
+					 .has_places = by_place,
 					 .by_value = {PG_UINT64_MAX, 0, edb_alloc(size, sizeof(uint64)),
 								  edb_tally_create(0)},
 					 .by_place = {by_place ? PG_UINT64_MAX : 0, 0,
@@ -178,6 +180,35 @@ edb_sampler_merge(EdbSampler *sampler, EdbReader *reader)
 {
 	merge_store(sampler, &sampler->by_value, reader);
 	merge_store(sampler, &sampler->by_place, reader);
+}
+
+static bool
+is_sound(const EdbSampler *sampler, const Store *store, double table_rows,
+		 EdbRowTest is_possible, const void *context)
+{
+	double rows = 0;
+
+	for (uint32 i = 0; i < store->count; i++)
+	{
+		if (!is_possible(store->rows + i * sampler->nwords, context))
+			return false;
+		rows += store->copies != NULL ? store->copies->rows[i] : 1;
+	}
+	if (store->limit == PG_UINT64_MAX)
+		return rows == table_rows;
+
+	/* A limit falls only when the store is full, and then keeps about three quarters. */
+	return rows <= table_rows && store->count >= sampler->capacity / 2;
+}
+
+/* Could it have come from a table of so many rows, all of which pass the test? */
+bool
+edb_sampler_is_sound(const EdbSampler *sampler, double table_rows, EdbRowTest is_possible,
+					 const void *context)
+{
+	return is_sound(sampler, &sampler->by_value, table_rows, is_possible, context) &&
+		   (!sampler->has_places ||
+			is_sound(sampler, &sampler->by_place, table_rows, is_possible, context));
 }
 
 static bool

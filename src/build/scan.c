@@ -21,6 +21,7 @@ EdbSourceSize
 edb_source_size(Relation source)
 {
 	EdbSourceSize size = {.is_stored = true};
+	bool knows_rows = true;
 	ListCell *cell;
 
 	foreach(cell, find_all_inheritors(RelationGetRelid(source), AccessShareLock, NULL))
@@ -29,7 +30,11 @@ edb_source_size(Relation source)
 		char kind = member->rd_rel->relkind;
 
 		if (kind == RELKIND_VIEW || kind == RELKIND_FOREIGN_TABLE)
+		{
 			size.is_stored = false;
+			size.rows += member->rd_rel->reltuples;
+			knows_rows &= member->rd_rel->reltuples >= 0;
+		}
 		else if (kind != RELKIND_PARTITIONED_TABLE && !RELATION_IS_OTHER_TEMP(member))
 		{
 			size.bytes += (double) RelationGetNumberOfBlocks(member) * BLCKSZ;
@@ -37,7 +42,22 @@ edb_source_size(Relation source)
 		}
 		table_close(member, NoLock);
 	}
+	if (!knows_rows)
+		size.rows = 0;
 	return size;
+}
+
+/* Joins pieces of SQL. */
+char *
+edb_comma_list(const List *items)
+{
+	StringInfoData list;
+	ListCell *cell;
+
+	initStringInfo(&list);
+	foreach(cell, items)
+		appendStringInfo(&list, "%s%s", list.len > 0 ? ", " : "", (char *) lfirst(cell));
+	return list.data;
 }
 
 /*
@@ -71,18 +91,13 @@ edb_select_from(Relation source, const char *targets, const char *clauses,
 
 /* The expressions are the server's own deparsing, and so safe to paste. */
 static char *
-scan_call(const List *expressions, bool with_places)
+scan_call(Relation source, const List *expressions, bool with_places)
 {
-	StringInfoData call;
-	ListCell *cell;
+	const char *place = with_places ? "ctid" : "NULL";
 
-	initStringInfo(&call);
-	appendStringInfo(&call, "entropydb_catalog.edb_scan($1, %s",
-					 with_places ? "ctid" : "NULL");
-	foreach(cell, expressions)
-		appendStringInfo(&call, ", %s", (char *) lfirst(cell));
-	appendStringInfoChar(&call, ')');
-	return call.data;
+	return psprintf("entropydb_catalog.edb_scan($1, %s, %s)",
+					edb_source_size(source).is_stored ? place : EDB_NO_PLACE_SQL,
+					edb_comma_list(expressions));
 }
 
 /*
@@ -103,7 +118,8 @@ edb_scan_source(Relation source, const List *expressions, const EdbWriter *speci
 	bool is_empty;
 
 	SPI_connect();
-	rows = edb_select_from(source, scan_call(expressions, with_places), "", &argument);
+	rows = edb_select_from(source, scan_call(source, expressions, with_places), "",
+						   &argument);
 	result = SPI_getbinval(rows->vals[0], rows->tupdesc, 1, &is_empty);
 	MemoryContextSwitchTo(caller);
 	if (!is_empty)

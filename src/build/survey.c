@@ -87,7 +87,7 @@ survey_row(void *state, const EdbDigest *values, uint64 salt)
 }
 
 static void
-write_survey(void *state, EdbWriter *writer)
+write_survey(void *state, EdbWriter *writer, EdbCodec *const *codecs)
 {
 	const EdbSurvey *survey = state;
 
@@ -100,13 +100,13 @@ write_survey(void *state, EdbWriter *writer)
 		if (column->histogram != NULL)
 			edb_histogram_write(writer, column->histogram);
 		if (column->dictionary != NULL)
-			edb_dictionary_write(writer, column->dictionary);
+			edb_dictionary_write(writer, column->dictionary, codecs ? codecs[c] : NULL);
 	}
 	edb_sampler_write(writer, survey->sampler);
 }
 
 static void
-merge_survey(void *state, EdbReader *reader)
+merge_survey(void *state, EdbReader *reader, EdbCodec *const *codecs)
 {
 	EdbSurvey *survey = state;
 
@@ -120,13 +120,59 @@ merge_survey(void *state, EdbReader *reader)
 		if (column->histogram != NULL)
 			edb_histogram_merge(column->histogram, reader);
 		if (column->dictionary != NULL)
-			edb_dictionary_merge(column->dictionary, reader);
+			edb_dictionary_merge(column->dictionary, reader, codecs ? codecs[c] : NULL);
 	}
 	edb_sampler_merge(survey->sampler, reader);
 }
 
+static bool
+is_possible_row(const uint64 *row, const void *state)
+{
+	const EdbSurvey *survey = state;
+
+	for (int c = 0; c < survey->ncolumns; c++)
+	{
+		const EdbColumnSurvey *column = &survey->columns[c];
+
+		if (row[NULLS_WORD] & edb_attribute_bit(c))
+		{
+			if (column->nulls == 0)
+				return false;
+		}
+		else if ((column->histogram != NULL &&
+				  !edb_histogram_covers(column->histogram,
+										(int64) row[column->ordinal_word])) ||
+				 (column->dictionary != NULL && column->dictionary->complete &&
+				  *edb_tally_slot(column->dictionary->values.rows,
+								  row[column->fingerprint_word]) == EDB_NO_CELL))
+			return false;
+	}
+	return true;
+}
+
+static void
+check_survey(const void *state)
+{
+	const EdbSurvey *survey = state;
+
+	for (int c = 0; c < survey->ncolumns; c++)
+	{
+		const EdbColumnSurvey *column = &survey->columns[c];
+		double rows = survey->rows - column->nulls;
+
+		if (!edb_is_row_count(survey->rows) || !edb_is_row_count(column->nulls) ||
+			(column->histogram != NULL &&
+			 !edb_histogram_is_sound(column->histogram, rows)) ||
+			(column->dictionary != NULL &&
+			 !edb_dictionary_is_sound(column->dictionary, rows)))
+			edb_fail_corrupt("a column's values do not match its rows");
+	}
+	if (!edb_sampler_is_sound(survey->sampler, survey->rows, is_possible_row, survey))
+		edb_fail_corrupt("the sample does not match the columns");
+}
+
 const EdbCollectorMethods edb_survey_methods = {create_survey, survey_row, write_survey,
-												merge_survey};
+												merge_survey, check_survey};
 
 /* Once all is added.  Returns false if the survey must be made again, by place. */
 bool

@@ -64,6 +64,10 @@ my %internal = (
 	  [ q{SELECT entropydb_catalog.edb_scan('', NULL, pay) FROM managed}, $denied ],
 	'entropydb_catalog.edb_scan_row(bytea,bytea,tid,"any")' =>
 	  [ q{SELECT entropydb_catalog.edb_scan_row('', '', NULL, 1)}, $denied ],
+	'entropydb_catalog.edb_traits("any")' =>
+	  [ q{SELECT entropydb_catalog.edb_traits(pay) FROM managed}, $denied ],
+	'entropydb_catalog.edb_traits_of_arguments(text[],"any")' =>
+	  [ q{SELECT entropydb_catalog.edb_traits_of_arguments(NULL, 1)}, $denied ],
 	'entropydb_catalog.edb_scan_combine(bytea,bytea)' =>
 	  [ q{SELECT entropydb_catalog.edb_scan_combine('', '')}, $denied ]);
 
