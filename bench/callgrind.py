@@ -1,4 +1,4 @@
-"""A second throwaway cluster, whose backends count their instructions under callgrind."""
+"""A second throwaway cluster, whose backends can count their instructions under callgrind."""
 
 import os
 import re
@@ -57,6 +57,11 @@ class Cluster:
                 "--clear-groups",
             ]
 
+    @property
+    def folder(self) -> Path:
+        """Holds its socket, and is where its programs run."""
+        return self._folder
+
     def run(self, program: str, *arguments: str, **environment: str) -> str:
         """Runs one of PostgreSQL's programs, and returns what it prints."""
         result = subprocess.run(
@@ -76,6 +81,8 @@ class Cluster:
 
     @contextmanager
     def serving(self, *, counted: bool) -> Iterator[None]:
+        if counted and not shutil.which(CALLGRIND[0]):
+            raise BenchError("counting instructions needs valgrind")
         # pdeathsig stops the server even if this process is killed outright.
         command = [*self._as_owner, "--pdeathsig=QUIT", *(CALLGRIND if counted else ())]
         command += [str(self._bindir / "postgres"), "-k", f'"{self._folder}"']
@@ -115,8 +122,6 @@ class Cluster:
 @contextmanager
 def cluster_beside(database: Database) -> Iterator[Cluster]:
     """With the programs and the owner of the database's cluster, in the folder that holds it."""
-    if not shutil.which(CALLGRIND[0]):
-        raise BenchError("counting instructions needs valgrind")
     bindir = Path(database.value("SELECT setting FROM pg_config WHERE name = 'BINDIR'"))
     data = Path(database.value("SHOW data_directory"))
     with tempfile.TemporaryDirectory(dir=data.parent) as folder:

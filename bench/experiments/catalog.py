@@ -16,6 +16,7 @@ from bench.experiments import (
     ranges,
     refreshes,
     scale,
+    shards,
     solver,
     wide,
     writes,
@@ -70,6 +71,7 @@ EXPERIMENTS: tuple[Experiment | Joint | Standalone, ...] = (
     Experiment("refreshes", refreshes.add_last_month),
     Joint("writes", writes.compare_writers),
     Experiment("duckdb", duckdb.compare_with_duckdb),
+    Experiment("shards", shards.count_bytes),
     Standalone("wide", wide.measure_wide_table),
     Joint("scale", scale.compare_sizes),
 )
