@@ -142,6 +142,16 @@ builds_like_copy('expressions', 't',
 	q{'size + 1', 'date_trunc(''month'', at)', 'extract(dow FROM at)', 'lower(word)', 'city COLLATE "C"', 'id BETWEEN 5 AND 900'}, '0 0');
 builds_like_copy('a lone foreign table', 't1', $plain, '0 0');
 is(sql($node, q{SELECT changed_rows IS NULL FROM edb_summaries WHERE name = 's'}), 't', 'its staleness is unknown');
+sql(
+	$east, q{
+	CREATE VIEW oddities AS
+	SELECT n % 2 = 0 AS flag, int4send(n) AS bytes, ('10.0.0.' || n)::inet AS address, n::text::char(4) AS padded,
+	       (n - 2) * interval '1 day -3 hours' AS span, int4range(0, n) AS range, ARRAY['a,b', NULL, n::text] AS texts,
+	       (ARRAY['NaN', '-Infinity', '1.0', '1.00'])[n]::numeric AS number, repeat('x', (n - 1) * 10000) AS long
+	FROM generate_series(1, 5) n});
+sql($node, 'IMPORT FOREIGN SCHEMA public LIMIT TO (oddities) FROM SERVER east INTO public');
+builds_like_copy('values with odd texts', 'oddities',
+	q{'flag', 'bytes', 'address', 'padded', 'span', 'range', 'texts', 'number', 'long'}, '0 0');
 builds_like_copy('no rows', 'empty', $plain, '0 0');
 
 sql($node, q{SELECT create_summary('later', 't', ARRAY['region', 'mood'], wait => false)});
