@@ -3,8 +3,7 @@
 # These install the Debian packages that they lack, and never use the machine's own cluster:
 #   make demo
 #   make test [SUITES=unit,regress,isolation,pgtap,tap,package]
-#   make bench [DATA=folder] [TABLES=a,b]
-#              [EXPERIMENTS=ranges,budgets,solver,paper,choices,dashboards,overhead,duckdb,wide,scale]
+#   make bench [DATA=folder] [TABLES=a,b] [EXPERIMENTS=a,b]
 #   make fuzz [SECONDS=60]
 #   make valgrind
 #   make lint [LINTERS=format,compiler,tidy,shell,python,perl]

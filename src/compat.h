@@ -58,6 +58,25 @@
 #define EDB_MORE_RUN_ARGUMENTS , once
 #endif
 
+/* The columns of pg_database and pg_collation that name a provider's locale */
+#if PG_VERSION_NUM >= 170000
+#define EDB_DATABASE_LOCALE Anum_pg_database_datlocale
+#define EDB_COLLATION_LOCALE Anum_pg_collation_colllocale
+#else
+#define EDB_DATABASE_LOCALE Anum_pg_database_daticulocale
+#define EDB_COLLATION_LOCALE Anum_pg_collation_colliculocale
+#endif
+
+static inline void
+edb_run_to_end(QueryDesc *query)
+{
+#if PG_VERSION_NUM >= 180000
+	ExecutorRun(query, ForwardScanDirection, 0);
+#else
+	ExecutorRun(query, ForwardScanDirection, 0, true);
+#endif
+}
+
 static inline List *
 edb_split_qualified_name(const char *name)
 {
@@ -168,6 +187,19 @@ edb_copy_permissions(Query *query, const Query *original)
 					copyObject(getRTEPermissionInfo(original->rteperminfos, rte)));
 		rte->perminfoindex = list_length(query->rteperminfos);
 	}
+#endif
+}
+
+/* For the only entry of a query */
+static inline void
+edb_waive_permissions(Query *query, RangeTblEntry *rte)
+{
+#if PG_VERSION_NUM >= 160000
+	query->rteperminfos = NIL;
+	rte->perminfoindex = 0;
+#else
+	rte->requiredPerms = 0;
+	rte->selectedCols = NULL;
 #endif
 }
 

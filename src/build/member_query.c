@@ -27,6 +27,7 @@
 #include "utils/snapmgr.h"
 
 #include "build/member_query.h"
+#include "compat.h"
 #include "settings.h"
 
 typedef struct Substitution
@@ -113,8 +114,7 @@ substitute_member(Query *query, RangeTblEntry *table)
 	table->relkind = member->rd_rel->relkind;
 	table->alias = NULL;
 	table->eref = makeAlias(RelationGetRelationName(member), names);
-	table->requiredPerms = 0;
-	table->selectedCols = NULL;
+	edb_waive_permissions(query, table);
 	table_close(member, NoLock);
 
 	/* The parser shares nodes, as for BETWEEN, and none may be renumbered twice. */
@@ -272,7 +272,7 @@ edb_run_on_members(PlannedStmt *statement, const char *sql, const Datum *argumen
 	run = CreateQueryDesc(statement, sql, GetActiveSnapshot(), InvalidSnapshot,
 						  &receiver.methods, parameters, NULL, 0);
 	ExecutorStart(run, 0);
-	ExecutorRun(run, ForwardScanDirection, 0, true);
+	edb_run_to_end(run);
 	ExecutorFinish(run);
 	ExecutorEnd(run);
 	FreeQueryDesc(run);

@@ -26,6 +26,7 @@
 
 #include "build/collector.h"
 #include "build/traits.h"
+#include "compat.h"
 
 #ifdef WORDS_BIGENDIAN
 #define BYTE_ORDER_NAME "big-endian"
@@ -86,11 +87,11 @@ static char *
 describe_collation(Oid collation)
 {
 	static const AttrNumber of_database[] = {
-		Anum_pg_database_datcollate, Anum_pg_database_datctype,
-		Anum_pg_database_daticulocale, Anum_pg_database_datcollversion};
+		Anum_pg_database_datcollate, Anum_pg_database_datctype, EDB_DATABASE_LOCALE,
+		Anum_pg_database_datcollversion};
 	static const AttrNumber of_collation[] = {
-		Anum_pg_collation_collcollate, Anum_pg_collation_collctype,
-		Anum_pg_collation_colliculocale, Anum_pg_collation_collversion};
+		Anum_pg_collation_collcollate, Anum_pg_collation_collctype, EDB_COLLATION_LOCALE,
+		Anum_pg_collation_collversion};
 
 	if (!OidIsValid(collation))
 		return "none";
