@@ -14,9 +14,11 @@
 #include "access/table.h"
 #include "catalog/pg_type.h"
 #include "executor/executor.h"
+#include "foreign/fdwapi.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
+#include "optimizer/planner.h"
 #include "parser/analyze.h"
 #include "tcop/tcopprot.h"
 #include "utils/builtins.h"
@@ -42,6 +44,9 @@ typedef struct Receiver
 	EdbRowHandler handler;
 	void *context;
 } Receiver;
+
+static create_upper_paths_hook_type previous_hook = NULL;
+static bool is_shipping = false;
 
 /* What follows FROM, alone, to read one locked member.  The alias says which. */
 char *
@@ -146,6 +151,8 @@ takes_unit_of_time(Oid function)
 	}
 }
 
+/* An implicit cast is not sent, and where a function was inlined the shard would add
+ * none. */
 static bool
 forget_domains_and_collations(Node *node, void *unused)
 {
@@ -154,6 +161,9 @@ forget_domains_and_collations(Node *node, void *unused)
 	if (IsA(node, Var))
 		((Var *) node)->vartype =
 			getBaseTypeAndTypmod(((Var *) node)->vartype, &((Var *) node)->vartypmod);
+	else if (IsA(node, FuncExpr) &&
+			 ((FuncExpr *) node)->funcformat == COERCE_IMPLICIT_CAST)
+		((FuncExpr *) node)->funcformat = COERCE_EXPLICIT_CAST;
 	else if (IsA(node, FuncExpr) && takes_unit_of_time(((FuncExpr *) node)->funcid))
 		((FuncExpr *) node)->inputcollid = InvalidOid;
 	return expression_tree_walker(node, forget_domains_and_collations, NULL);
@@ -215,6 +225,51 @@ substitute_members(Query *query)
 	}
 }
 
+/* postgres_fdw's path may have lost on cost, so it is asked again with no rivals. */
+static void
+insist_on_shipping(PlannerInfo *root, UpperRelationKind stage, RelOptInfo *input,
+				   RelOptInfo *output, void *extra)
+{
+	List *rivals;
+
+	if (previous_hook != NULL)
+		previous_hook(root, stage, input, output, extra);
+	if (!is_shipping || stage != UPPERREL_GROUP_AGG || output->fdwroutine == NULL ||
+		output->fdwroutine->GetForeignUpperPaths == NULL || !IS_SIMPLE_REL(input))
+		return;
+	rivals = output->pathlist;
+	output->pathlist = NIL;
+	output->fdw_private = NULL;
+	output->fdwroutine->GetForeignUpperPaths(root, stage, input, output, extra);
+	if (output->pathlist == NIL)
+		output->pathlist = rivals;
+}
+
+static PlannedStmt *
+plan_for_shipping(Query *query, const char *sql)
+{
+	static bool is_hooked = false;
+	PlannedStmt *volatile statement = NULL;
+
+	if (!is_hooked)
+	{
+		previous_hook = create_upper_paths_hook;
+		create_upper_paths_hook = insist_on_shipping;
+		is_hooked = true;
+	}
+	is_shipping = true;
+	PG_TRY();
+	{
+		statement = pg_plan_query(query, sql, CURSOR_OPT_PARALLEL_OK, NULL);
+	}
+	PG_FINALLY();
+	{
+		is_shipping = false;
+	}
+	PG_END_TRY();
+	return statement;
+}
+
 /*
  * Each SELECT in the SQL reads one member, or else subqueries.  One that
  * aggregates a member directly is meant for a shard, and may only be run if
@@ -232,10 +287,7 @@ edb_plan_on_members(const char *sql)
 	substitute_members(query);
 	edb_pin_setting("jit", "off");
 	edb_pin_setting("enable_async_append", "on");
-
-	/* Shipping must win by cost even where a shard expects to have one row. */
-	edb_pin_setting("cpu_operator_cost", "0.025");
-	statement = pg_plan_query(query, sql, CURSOR_OPT_PARALLEL_OK, NULL);
+	statement = plan_for_shipping(query, sql);
 	edb_unpin(guc_level);
 	return statement;
 }

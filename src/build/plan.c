@@ -116,7 +116,7 @@ parse_alignments(JsonbValue *value)
 		ereport(ERROR,
 				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				 errmsg("option \"align\" must be a JSON object"),
-				 errhint("For example: {\"align\": {\"customer\": \"customers.id\"}}")));
+				 errhint("For example: {\"align\": {\"id\": \"orders.customer\"}}")));
 	return alignments;
 }
 

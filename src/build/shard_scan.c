@@ -17,6 +17,7 @@
 #include "build/progress.h"
 #include "build/scan.h"
 #include "build/shard_scan.h"
+#include "settings.h"
 
 /* The columns of the query */
 enum
@@ -164,7 +165,11 @@ edb_scan_shards(Relation source, const EdbShards *shards, const List *expression
 	{
 		char *sql = scan_sql(scan);
 
+		/* Values of local rows go through their texts too. */
+		int guc_level = edb_pin_text_forms();
+
 		edb_run_on_members(edb_plan_on_members(sql), sql, &argument, merge_result, scan);
+		edb_unpin(guc_level);
 	}
 	PG_CATCH();
 	{

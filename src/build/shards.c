@@ -23,7 +23,7 @@
 #include "build/scan.h"
 #include "build/shards.h"
 #include "build/traits.h"
-#include "domain/source.h"
+#include "domain/operand.h"
 
 /* Why a member's rows are fetched */
 typedef struct Obstacle
@@ -84,6 +84,25 @@ add_input(Inspection *inspection, Var *column, bool is_operand)
 	check_type(inspection, (Node *) column, name);
 }
 
+static bool
+changes_collation(Node *node, void *unused)
+{
+	if (node != NULL && IsA(node, RelabelType) &&
+		exprCollation(node) != exprCollation((Node *) ((RelabelType *) node)->arg))
+		return true;
+	return expression_tree_walker(node, changes_collation, NULL);
+}
+
+/* postgres_fdw leaves COLLATE out, which does no harm only at the top. */
+static void
+check_collations(Inspection *inspection, Node *tree, const char *text)
+{
+	if (changes_collation(edb_strip_relabels(eval_const_expressions(NULL, tree)), NULL))
+		inspection->in_common = (Obstacle){
+			psprintf("postgres_fdw does not send the COLLATE in \"%s\".", text),
+			"Give the column that collation on both servers."};
+}
+
 static Inspection
 begin_inspection(Relation source, const List *expressions)
 {
@@ -98,6 +117,7 @@ begin_inspection(Relation source, const List *expressions)
 		foreach(column, pull_var_clause(tree, 0))
 			add_input(&inspection, lfirst(column), !IsA(tree, Var));
 		check_type(&inspection, tree, lfirst(cell));
+		check_collations(&inspection, tree, lfirst(cell));
 		if (!IsA(tree, Var))
 			inspection.computed = lappend(inspection.computed, lfirst(cell));
 	}
@@ -196,7 +216,12 @@ compare_servers(const List *ours, const List *theirs)
 										[EDB_TRAIT_ARRAY_NULLS] =
 											"setting of array_nulls"};
 
-	for (int t = EDB_TRAIT_VERSION + 1; t < EDB_SERVER_TRAITS; t++)
+	/* That server would hand the counting on to one that nobody has checked. */
+	if (strcmp(list_nth(ours, EDB_TRAIT_STORAGE), list_nth(theirs, EDB_TRAIT_STORAGE)) !=
+		0)
+		return (Obstacle){"The table is a foreign table there too.",
+						  "Name the server that stores the rows."};
+	for (int t = EDB_TRAIT_VERSION + 1; t < EDB_TRAIT_STORAGE; t++)
 	{
 		if (strcmp(list_nth(ours, t), list_nth(theirs, t)) != 0)
 			return (Obstacle){
@@ -271,7 +296,7 @@ find_obstacle(const Inspection *inspection, Oid member)
 {
 	const ForeignServer *server = server_of(member);
 	const ForeignDataWrapper *wrapper = GetForeignDataWrapper(server->fdwid);
-	List *ours = edb_traits(inspection->inputs);
+	List *ours = edb_traits(inspection->inputs, false);
 	List *theirs = NIL;
 	Obstacle obstacle;
 

@@ -111,12 +111,12 @@ describe_type(Oid type, int32 modifier)
 
 /* Of this server, and of these expressions as its columns */
 List *
-edb_traits(const List *columns)
+edb_traits(const List *columns, bool is_foreign)
 {
 	List *traits =
-		list_make4(version(), pstrdup(GetDatabaseEncodingName()),
+		list_make5(version(), pstrdup(GetDatabaseEncodingName()),
 				   psprintf(BYTE_ORDER_NAME ", aligned to %d bytes", MAXIMUM_ALIGNOF),
-				   Array_nulls ? "on" : "off");
+				   Array_nulls ? "on" : "off", is_foreign ? "foreign" : "stored");
 	ListCell *cell;
 
 	foreach(cell, columns)
@@ -129,6 +129,20 @@ edb_traits(const List *columns)
 		traits = lappend(traits, describe_collation(exprCollation(lfirst(cell))));
 	}
 	return traits;
+}
+
+/* The call is an aggregate's. */
+static bool
+reads_foreign_table(FunctionCallInfo fcinfo)
+{
+	ListCell *cell;
+
+	foreach(cell, castNode(AggState, fcinfo->context)->ss.ps.state->es_range_table)
+	{
+		if (lfirst_node(RangeTblEntry, cell)->relkind == RELKIND_FOREIGN_TABLE)
+			return true;
+	}
+	return false;
 }
 
 /*
@@ -151,7 +165,7 @@ edb_traits_of_arguments(PG_FUNCTION_ARGS)
 		PG_RETURN_DATUM(PG_GETARG_DATUM(0));
 	foreach(cell, call->args)
 		columns = lappend(columns, lfirst_node(TargetEntry, cell)->expr);
-	foreach(cell, edb_traits(columns))
+	foreach(cell, edb_traits(columns, reads_foreign_table(fcinfo)))
 		array = accumArrayResult(array, CStringGetTextDatum(lfirst(cell)), false, TEXTOID,
 								 CurrentMemoryContext);
 	PG_RETURN_DATUM(makeArrayResult(array, CurrentMemoryContext));

@@ -14,6 +14,7 @@ typedef enum EdbServerTrait
 	EDB_TRAIT_ENCODING,
 	EDB_TRAIT_ARCHITECTURE,
 	EDB_TRAIT_ARRAY_NULLS,
+	EDB_TRAIT_STORAGE,
 	EDB_SERVER_TRAITS
 } EdbServerTrait;
 
@@ -25,7 +26,7 @@ typedef enum EdbColumnTrait
 	EDB_COLUMN_TRAITS
 } EdbColumnTrait;
 
-extern List *edb_traits(const List *columns);
+extern List *edb_traits(const List *columns, bool is_foreign);
 
 static inline const char *
 edb_column_trait(const List *traits, int column, EdbColumnTrait trait)

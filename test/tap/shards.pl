@@ -140,6 +140,14 @@ is(sql($node, q{SELECT count(*) > 0 FROM edb_validate('s', 20)}), 't', 'edb_vali
 
 builds_like_copy('expressions', 't',
 	q{'size + 1', 'date_trunc(''month'', at)', 'extract(dow FROM at)', 'lower(word)', 'city COLLATE "C"', 'id BETWEEN 5 AND 900'}, '0 0');
+sql($node, 'CREATE FUNCTION widen(integer) RETURNS numeric IMMUTABLE RETURN $1');
+builds_like_copy('casts of an inlined function', 't', q{'widen(region) / widen(2 + id % 3)', 'widen(region)'}, '0 0');
+
+my $printed = q{'ARRAY[1 / (3.0 + region)::float8]', 'tsrange(at, NULL)'};
+build('t', $printed);
+my $plainly_printed = image();
+is(build('t', $printed, q{SET extra_float_digits = -5; SET datestyle = 'SQL, DMY'}) . image(),
+	$plainly_printed, 'the settings of the session do not change the values');
 builds_like_copy('a lone foreign table', 't1', $plain, '0 0');
 is(sql($node, q{SELECT changed_rows IS NULL FROM edb_summaries WHERE name = 's'}), 't', 'its staleness is unknown');
 sql(
@@ -161,6 +169,9 @@ sql($node, q{SELECT drop_summary('later')});
 
 sql($node, q{ALTER SERVER east OPTIONS (ADD use_remote_estimate 'true'); ALTER SERVER west OPTIONS (ADD use_remote_estimate 'true')});
 builds_like_copy('use_remote_estimate', 't', q{'mood', 'size + 1'}, '0 0');
+sql($node, q{ALTER SERVER east OPTIONS (ADD options '-c cpu_operator_cost=10', ADD fdw_tuple_cost '0')});
+builds_like_copy('costs that speak against shipping', 't', q{'mood', 'size'}, '0 0');
+sql($node, 'ALTER SERVER east OPTIONS (DROP options, DROP fdw_tuple_cost)');
 sql($node, 'ALTER SERVER east OPTIONS (DROP use_remote_estimate); ALTER SERVER west OPTIONS (DROP use_remote_estimate)');
 
 like(
@@ -175,6 +186,18 @@ my $fetching = qr/NOTICE:  fetching the rows of "\w+", because server "\w+" cann
 
 builds_like_copy('an expression that is not sent', 't', q{'region', 'coalesce(size, 0)'}, '4 6',
 	qr/$fetching\nDETAIL:  postgres_fdw does not send the expression "COALESCE.*\nHINT:  Summarize the columns/);
+builds_like_copy('an inner COLLATE', 't', q{'upper((word COLLATE "default") || city)'}, '4 6', qr/does not send the COLLATE/);
+
+my ($west_host, $west_port) = ($west->host, $west->port);
+sql(
+	$east, qq{
+	CREATE EXTENSION postgres_fdw;
+	CREATE SERVER west FOREIGN DATA WRAPPER postgres_fdw
+		OPTIONS (host '$west_host', port '$west_port', dbname 'postgres', extensions 'entropydb');
+	CREATE USER MAPPING FOR CURRENT_USER SERVER west;
+	CREATE FOREIGN TABLE relayed (price numeric(6, 0)) SERVER west OPTIONS (table_name 't2')});
+sql($node, 'CREATE FOREIGN TABLE relayed (price numeric(6, 0)) SERVER east');
+builds_like_copy('a foreign table on the shard', 'relayed', q{'price'}, '2 2', qr/is a foreign table there too/);
 builds_like_copy('a composite type', 't', q{'region', 'pair'}, '4 6', qr/$fetching\nDETAIL:  Values of type public.pair/);
 
 sql($node, 'ALTER SERVER west OPTIONS (DROP extensions)');
