@@ -14,8 +14,6 @@
 
 #if PG_VERSION_NUM < 150000 || PG_VERSION_NUM >= 190000
 #error "entropydb supports PostgreSQL 15"
-#elif PG_VERSION_NUM >= 160000
-#warning "entropydb is tested only with PostgreSQL 15: run its tests before you trust it"
 #endif
 
 #include "catalog/pg_attribute.h"

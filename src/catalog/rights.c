@@ -71,7 +71,7 @@ may_select(Oid relid, Oid role, const Bitmapset *columns)
 	bool is_missing = false;
 	int member = -1;
 
-	if (pg_class_aclmask_ext(relid, role, ACL_SELECT, ACLMASK_ANY, &is_missing) != 0)
+	if (pg_class_aclcheck_ext(relid, role, ACL_SELECT, &is_missing) == ACLCHECK_OK)
 		return true;
 	if (is_missing)
 		return false;

@@ -8,6 +8,7 @@
 #include "access/sysattr.h"
 #include "access/xact.h"
 #include "miscadmin.h"
+#include "nodes/value.h"
 #include "utils/lsyscache.h"
 #include "utils/rls.h"
 
