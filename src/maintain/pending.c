@@ -15,6 +15,7 @@
 #include "lib/ilist.h"
 #include "miscadmin.h"
 #include "utils/memutils.h"
+#include "utils/snapmgr.h"
 
 #include "catalog/cache.h"
 #include "catalog/changes.h"
@@ -67,9 +68,16 @@ log_batch(Pending *pending)
 												  ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(scratch);
 
+	/* At a commit there is no snapshot left, and TOAST needs one. */
+	bool lacks_snapshot = !ActiveSnapshotSet();
+
+	if (lacks_snapshot)
+		PushActiveSnapshot(GetTransactionSnapshot());
 	if (is_still_wanted(pending))
 		edb_log_batch(pending->summary, pending->rows,
 					  (EdbImage){pending->batch.bytes.data, pending->batch.bytes.len});
+	if (lacks_snapshot)
+		PopActiveSnapshot();
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(scratch);
 	pending->logged_in = GetCurrentSubTransactionId();
