@@ -43,6 +43,7 @@ typedef struct Receiver
 	DestReceiver methods;
 	EdbRowHandler handler;
 	void *context;
+	MemoryContext memory;
 } Receiver;
 
 static create_upper_paths_hook_type previous_hook = NULL;
@@ -303,19 +304,25 @@ static bool
 receive_row(TupleTableSlot *row, DestReceiver *self)
 {
 	Receiver *receiver = (Receiver *) self;
+	MemoryContext executor;
 
 	slot_getallattrs(row);
+	executor = MemoryContextSwitchTo(receiver->memory);
 	receiver->handler(row, receiver->context);
+	MemoryContextSwitchTo(executor);
 	return true;
 }
 
-/* With the active snapshot.  Without an argument, $1 is NULL. */
+/*
+ * With the active snapshot.  Without an argument, $1 is NULL.  The handler runs in
+ * the caller's memory context, so what it keeps outlives the executor.
+ */
 void
 edb_run_on_members(PlannedStmt *statement, const char *sql, const Datum *argument,
 				   EdbRowHandler handler, void *context)
 {
 	ParamListInfo parameters = makeParamList(1);
-	Receiver receiver = {*None_Receiver, handler, context};
+	Receiver receiver = {*None_Receiver, handler, context, CurrentMemoryContext};
 	QueryDesc *run;
 
 	receiver.methods.receiveSlot = receive_row;

@@ -36,7 +36,6 @@ typedef struct ShardScan
 	const List *expressions;
 	List *descriptions; /* of each shard, as an error cannot look up names */
 	EdbCollector *collector;
-	MemoryContext context; /* the collector's */
 	int merging;		   /* the shard whose result is being read, or NOT_A_SHARD */
 } ShardScan;
 
@@ -100,7 +99,6 @@ merge_result(TupleTableSlot *row, void *context)
 	ShardScan *scan = context;
 	int shard = DatumGetInt32(row->tts_values[RESULT_SHARD]);
 	int64 rows = DatumGetInt64(row->tts_values[RESULT_ROWS]);
-	MemoryContext caller = MemoryContextSwitchTo(scan->context);
 
 	scan->merging = shard;
 	if (!row->tts_isnull[RESULT_COLLECTED])
@@ -110,7 +108,6 @@ merge_result(TupleTableSlot *row, void *context)
 	if (shard != NOT_A_SHARD)
 		edb_progress_advance((uint64) rows);
 	scan->merging = NOT_A_SHARD;
-	MemoryContextSwitchTo(caller);
 }
 
 /* postgres_fdw does not say which server failed, but it quotes the query that it sent. */
@@ -149,12 +146,12 @@ edb_scan_shards(Relation source, const EdbShards *shards, const List *expression
 {
 	EdbImage image = edb_written_image(specification);
 	ShardScan *scan = palloc(sizeof(ShardScan));
+	MemoryContext caller = CurrentMemoryContext;
 	Datum argument;
 	ListCell *cell;
 
-	*scan =
-		(ShardScan){source, shards, expressions, .collector = edb_collector_create(image),
-					.context = CurrentMemoryContext};
+	*scan = (ShardScan){source, shards, expressions,
+						.collector = edb_collector_create(image)};
 	argument = edb_specify_for_shards(scan->collector, image);
 	foreach(cell, shards->remote)
 		scan->descriptions =
@@ -176,7 +173,7 @@ edb_scan_shards(Relation source, const EdbShards *shards, const List *expression
 		ErrorData *error;
 		const char *shard;
 
-		MemoryContextSwitchTo(scan->context);
+		MemoryContextSwitchTo(caller);
 		error = CopyErrorData();
 		shard = failed_shard(scan, error);
 		if (shard == NULL)

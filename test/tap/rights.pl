@@ -13,6 +13,9 @@ my $node = start_server('main', "session_preload_libraries = 'entropydb'", 'entr
 my $admin = log_in($node, sql($node, 'SELECT current_user'));
 my $denied = qr/ERROR:  42501/;
 
+# How a call with an argument of type internal fails depends on the minor version.
+my $uncallable = qr/ERROR:  (?:42883|0A000: cannot accept a value of type internal)/;
+
 $admin->query_safe(
 	q{
 	SET client_min_messages = warning;
@@ -39,10 +42,10 @@ my %internal = (
 		  qw(catalog_changed skip_replicated_row log_change follow_drop precede_alter follow_alter follow_members follow_lost_triggers)),
 	(map { $_ => [ "TABLE $_", $denied ] }
 		map { "entropydb_catalog.$_" } qw(summaries columns changes baselines bindings orders intact)),
-	(map { ("entropydb_catalog.$_(internal)" => [ "SELECT entropydb_catalog.$_(NULL) IS NULL", qr/^t$|ERROR:  42883/ ]) }
+	(map { ("entropydb_catalog.$_(internal)" => [ "SELECT entropydb_catalog.$_(NULL) IS NULL", qr/^t$|$uncallable/ ]) }
 		qw(edb_count_support edb_needs_trigger_support)),
 	'entropydb_catalog.edb_log_values(internal,"any")' =>
-	  [ 'SELECT entropydb_catalog.edb_log_values(NULL, 1)', qr/must be called by|ERROR:  42883/ ],
+	  [ 'SELECT entropydb_catalog.edb_log_values(NULL, 1)', qr/must be called by|$uncallable/ ],
 	'entropydb_catalog.edb_needs_trigger(text,"any")' =>
 	  [ q{SELECT entropydb_catalog.edb_needs_trigger('managed', s) FROM sample s LIMIT 1}, qr/^t$/ ],
 	'entropydb_catalog.edb_is_abandoned(text,bigint)' =>
@@ -53,7 +56,7 @@ my %internal = (
 				"entropydb_catalog.edb_${_}_ref_out(entropydb_catalog.${_}_ref)" =>
 				  [ "SELECT entropydb_catalog.edb_${_}_ref_out('-')", qr/^-$/ ],
 				"entropydb_catalog.edb_${_}_ref_recv(internal)" =>
-				  [ "SELECT entropydb_catalog.edb_${_}_ref_recv(NULL) IS NULL", qr/^t$|ERROR:  42883/ ],
+				  [ "SELECT entropydb_catalog.edb_${_}_ref_recv(NULL) IS NULL", qr/^t$|$uncallable/ ],
 				"entropydb_catalog.edb_${_}_ref_send(entropydb_catalog.${_}_ref)" =>
 				  [ "SELECT entropydb_catalog.edb_${_}_ref_send('-')", qr/^\\x2d$/ ])
 		} qw(relation type role)),
