@@ -5,12 +5,15 @@ CREATE TABLE t AS SELECT n % 5 AS k, n AS x FROM generate_series(0, 999) n;
 SELECT create_summary('s', 't', buckets => '{"x": "100"}');
 ANALYZE t;
 
--- Masks what changes from run to run.
+-- Masks what changes from run to run, and from one major version to the next.
 CREATE FUNCTION plan(query text, options text DEFAULT 'FORMAT TEXT') RETURNS SETOF text LANGUAGE plpgsql AS $$
 DECLARE
     output text;
 BEGIN
-    FOR output IN EXECUTE format('EXPLAIN (COSTS OFF, TIMING OFF, SUMMARY OFF, %s) %s', options, query) LOOP
+    FOR output IN EXECUTE format('EXPLAIN (COSTS OFF, TIMING OFF, SUMMARY OFF, BUFFERS OFF, %s) %s', options, query) LOOP
+        output := regexp_replace(output, '\n *("?Disabled"?: false,?|<Disabled>false</Disabled>)', '', 'g');
+        output := regexp_replace(output, '(rows=\d+)\.00| \(returns \$\d+\)', '\1');
+        output := regexp_replace(output, '\$0|\(InitPlan \d+\)\.col1', '(its result)');
         RETURN NEXT regexp_replace(output, '\d{4}-\d\d-\d\d [-+:.\d]+', '(time)');
     END LOOP;
 END

@@ -7,22 +7,37 @@
 #include "commands/explain.h"
 #include "nodes/makefuncs.h"
 #include "optimizer/tlist.h"
+#include "rewrite/rewriteManip.h"
 #include "utils/lsyscache.h"
 #include "utils/ruleutils.h"
 #include "utils/timestamp.h"
 
 #include "planner/scan.h"
 
+/*
+ * Parameters are looked up in the innermost namespace, which must be the plan's.  So
+ * the source's comes second, and the request's columns are moved one level out.
+ */
+static char *
+deparse_request_part(Node *part, List *context)
+{
+	Node *moved = copyObject(part);
+
+	IncrementVarSublevelsUp(moved, 1, 0);
+	return deparse_expression(moved, context, false, false);
+}
+
 static void
-explain_list(const char *label, const List *expressions, List *context, bool with_prefix,
+explain_list(const char *label, const List *expressions, List *context, bool are_planned,
 			 ExplainState *explain)
 {
 	List *texts = NIL;
 	ListCell *cell;
 
 	foreach(cell, expressions)
-		texts =
-			lappend(texts, deparse_expression(lfirst(cell), context, with_prefix, false));
+		texts = lappend(
+			texts, are_planned ? deparse_expression(lfirst(cell), context, true, false)
+							   : deparse_request_part(lfirst(cell), context));
 	if (texts != NIL)
 		ExplainPropertyList(label, texts, explain);
 }
@@ -31,15 +46,13 @@ static void
 explain_condition(Node *condition, List *context, ExplainState *explain)
 {
 	if (!IsA(condition, Const))
-		ExplainPropertyText("Summary Cond",
-							deparse_expression(condition, context, false, false),
+		ExplainPropertyText("Summary Cond", deparse_request_part(condition, context),
 							explain);
 }
 
 /* Only the plan's own copies of the keys can name the joined tables. */
 static void
-explain_join(const EdbScanState *state, List *context, List *ancestors,
-			 ExplainState *explain)
+explain_join(const EdbScanState *state, List *context, ExplainState *explain)
 {
 	CustomScan *plan = castNode(CustomScan, state->custom.ss.ps.plan);
 	const EdbRequest *request = &state->request;
@@ -55,12 +68,10 @@ explain_join(const EdbScanState *state, List *context, List *ancestors,
 	foreach(cell, request->sides)
 		join_keys = lappend(join_keys, ((EdbSideRequest *) lfirst(cell))->link.own_key);
 	explain_list("Join Key", join_keys, context, false, explain);
-	explain_list(
-		"Group Key",
-		list_truncate(get_tlist_exprs(plan->custom_scan_tlist, false),
-					  list_length(request->keys)),
-		set_deparse_context_plan(explain->deparse_cxt, &plan->scan.plan, ancestors), true,
-		explain);
+	explain_list("Group Key",
+				 list_truncate(get_tlist_exprs(plan->custom_scan_tlist, false),
+							   list_length(request->keys)),
+				 context, true, explain);
 	foreach(cell, make_ands_implicit((Expr *) request->where))
 	{
 		if (!edb_reads_joined_column(lfirst(cell)))
@@ -73,11 +84,14 @@ static void
 explain_question(const EdbScanState *state, List *ancestors, ExplainState *explain)
 {
 	const EdbRequest *request = &state->request;
-	List *context = deparse_context_for(get_rel_name(request->table), request->table);
+	List *context = list_concat_copy(
+		set_deparse_context_plan(explain->deparse_cxt, state->custom.ss.ps.plan,
+								 ancestors),
+		deparse_context_for(get_rel_name(request->table), request->table));
 
 	if (request->sides != NIL)
 	{
-		explain_join(state, context, ancestors, explain);
+		explain_join(state, context, explain);
 		return;
 	}
 	explain_list("Group Key", request->keys, context, false, explain);
