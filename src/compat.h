@@ -29,6 +29,7 @@
 #include "optimizer/prep.h"
 #include "parser/parse_relation.h"
 #include "pgstat.h"
+#include "rewrite/rewriteManip.h"
 #include "storage/lock.h"
 #include "utils/acl.h"
 #include "utils/regproc.h"
@@ -211,9 +212,33 @@ edb_base_relids(Node *join_tree)
 #endif
 }
 
-/* Since 16, Vars name the outer joins that can null them, and would have to be rewritten.
- */
-#define EDB_CAN_MOVE_OUTER_JOINS (PG_VERSION_NUM < 160000)
+/* A copy.  Since 16, a Var names the outer joins that can null it, and since 18 the
+ * grouping sets. */
+static inline Var *
+edb_unnulled_column(Var *column)
+{
+	Var *copy = copyObject(column);
+
+#if PG_VERSION_NUM >= 160000
+	copy->varnullingrels = NULL;
+#endif
+	return copy;
+}
+
+/* The expression, as computed above an outer join that has its range table entry */
+static inline Node *
+edb_nulled_by_join(Node *expression, const JoinExpr *join)
+{
+#if PG_VERSION_NUM >= 160000
+	Bitmapset *nullable = edb_base_relids(join->rarg);
+
+	if (join->jointype == JOIN_FULL)
+		nullable = bms_join(nullable, edb_base_relids(join->larg));
+	return add_nulling_relids(expression, nullable, bms_make_singleton(join->rtindex));
+#else
+	return expression;
+#endif
+}
 
 /* The columns that a query reads from one of its relations */
 static inline Bitmapset *

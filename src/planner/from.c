@@ -111,6 +111,45 @@ edb_flatten_from(const FromExpr *tree)
 	return from;
 }
 
+static int
+count_removed(const PlannerInfo *root, const Bitmapset *relids)
+{
+	int removed = 0;
+	int relid = -1;
+
+	while ((relid = bms_next_member(relids, relid)) >= 0)
+		removed += root->simple_rel_array[relid] == NULL;
+	return removed;
+}
+
+static bool
+lacks_inner_relation(Node *node, PlannerInfo *root)
+{
+	if (node == NULL)
+		return false;
+	if (IsA(node, RangeTblRef))
+		return root->simple_rel_array[((RangeTblRef *) node)->rtindex] == NULL;
+	if (IsA(node, JoinExpr) && ((JoinExpr *) node)->jointype == JOIN_LEFT)
+	{
+		const Bitmapset *nullable = edb_base_relids(((JoinExpr *) node)->rarg);
+
+		/* A needless left join is removed whole, and still means what it says. */
+		if (count_removed(root, nullable) == bms_num_members(nullable))
+			return lacks_inner_relation(((JoinExpr *) node)->larg, root);
+	}
+	return expression_tree_walker(node, lacks_inner_relation, root);
+}
+
+/*
+ * Where the planner reads a table once for both sides of a self-join, the tree keeps both
+ * but its conditions name only one.  It then describes another query.
+ */
+bool
+edb_has_merged_self_join(PlannerInfo *root)
+{
+	return lacks_inner_relation((Node *) root->parse->jointree, root);
+}
+
 /* Returns -1 if no summary can stand for it. */
 static double
 summarized_rows(const PlannerInfo *root, const EdbFromItem *item)

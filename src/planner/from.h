@@ -28,6 +28,7 @@ extern bool edb_is_aggregated(const Query *query);
 extern Oid edb_summarized_source(const RangeTblEntry *rte);
 extern bool edb_reads_rows_of_source(const RangeTblEntry *rte);
 extern EdbFrom edb_flatten_from(const FromExpr *tree);
+extern bool edb_has_merged_self_join(PlannerInfo *root);
 extern List *edb_list_casts(PlannerInfo *root, EdbFrom from);
 
 #endif

@@ -142,6 +142,8 @@ detach_part(Node *node, Matcher *matcher)
 
 	if (node == NULL)
 		return NULL;
+	if (IsA(node, Var))
+		return (Node *) edb_unnulled_column((Var *) node);
 	if (IsA(node, PlaceHolderVar))
 	{
 		Node *held = (Node *) ((PlaceHolderVar *) node)->phexpr;
@@ -189,6 +191,7 @@ match_key(Matcher *matcher, SortGroupClause *clause)
 {
 	Node *key = get_sortgroupclause_expr(clause, matcher->root->processed_tlist);
 	Node *detached = detach(matcher, key);
+	Node *localized = edb_localize(matcher->tree, detached);
 
 	if (clause->eqop != lookup_type_cache(exprType(key), TYPECACHE_EQ_OPR)->eq_opr)
 		refuse(matcher, "a summary can only group by a type's usual equality",
@@ -197,7 +200,8 @@ match_key(Matcher *matcher, SortGroupClause *clause)
 	/* Outputs are matched by their expressions, which could not tell which is NULL when.
 	 */
 	if (matcher->root->parse->groupingSets != NIL &&
-		(!contain_var_clause(detached) || list_member(matcher->keys, key)))
+		(!contain_var_clause(detached) ||
+		 list_member(matcher->match.request.keys, localized)))
 		refuse(
 			matcher,
 			"a summary cannot answer grouping sets with a constant key, or with one key twice",
@@ -207,8 +211,7 @@ match_key(Matcher *matcher, SortGroupClause *clause)
 	matcher->keys = lappend(matcher->keys, key);
 	matcher->key_references =
 		lappend_int(matcher->key_references, (int) clause->tleSortGroupRef);
-	matcher->match.request.keys =
-		lappend(matcher->match.request.keys, edb_localize(matcher->tree, detached));
+	matcher->match.request.keys = lappend(matcher->match.request.keys, localized);
 }
 
 static List *
@@ -388,9 +391,10 @@ match_from(Matcher *matcher, const EdbCast *cast)
 	if (has_lateral_entry(matcher->root->parse) && list_length(cast->from.items) > 1)
 		refuse(matcher, "a summary cannot answer a lateral join",
 			   "Put the condition in ON, and leave out LATERAL.");
-	if (cast->from.has_outer_join && !EDB_CAN_MOVE_OUTER_JOINS)
-		refuse(matcher, "a summary cannot answer an outer join on this server",
-			   "Use an inner join.");
+	if (edb_has_merged_self_join(matcher->root))
+		refuse(matcher,
+			   "a summary cannot answer a join of a table with itself by a unique key",
+			   "Name the table once, or turn off enable_self_join_elimination.");
 	foreach(cell, cast->from.items)
 	{
 		EdbFromItem *item = lfirst(cell);

@@ -17,6 +17,7 @@
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/planner.h"
+#include "parser/parsetree.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
@@ -249,9 +250,9 @@ consider_summaries(PlannerInfo *root, Summarized summarized, RelOptInfo *grouped
 		if (refusal != NULL)
 			continue;
 		refusal = match.refusal;
-		summarized = (Summarized){
-			root->parse,
-			root->simple_rte_array[bms_singleton_member(cast->root->relids)]};
+		summarized =
+			(Summarized){root->parse, rt_fetch(bms_singleton_member(cast->root->relids),
+											   root->parse->rtable)};
 	}
 	insist(summarized, refusal);
 }

@@ -223,6 +223,52 @@ side_range_table(const List *outer, const Bitmapset *relids)
 	return entries;
 }
 
+static Node *
+nulled_by_joins(Node *expression, const List *joins)
+{
+	ListCell *cell;
+
+	foreach(cell, joins)
+		expression = edb_nulled_by_join(expression, lfirst(cell));
+	return expression;
+}
+
+/* Returns the outer joins in a part of the tree, and has the conditions above them tell.
+ */
+static List *
+enter_outer_joins(Query *select, Node *node)
+{
+	JoinExpr *join = (JoinExpr *) node;
+	RangeTblEntry *entry;
+	List *joins = NIL;
+	ListCell *cell;
+
+	check_stack_depth();
+	if (IsA(node, RangeTblRef))
+		return NIL;
+	if (IsA(node, FromExpr))
+	{
+		FromExpr *from = (FromExpr *) node;
+
+		foreach(cell, from->fromlist)
+			joins = list_concat(joins, enter_outer_joins(select, lfirst(cell)));
+		from->quals = nulled_by_joins(from->quals, joins);
+		return joins;
+	}
+	joins = enter_outer_joins(select, join->larg);
+	joins = list_concat(joins, enter_outer_joins(select, join->rarg));
+	join->quals = nulled_by_joins(join->quals, joins);
+	if (!IS_OUTER_JOIN(join->jointype))
+		return joins;
+	entry = makeNode(RangeTblEntry);
+	entry->rtekind = RTE_JOIN;
+	entry->jointype = join->jointype;
+	entry->eref = makeAlias("unnamed_join", NIL);
+	select->rtable = lappend(select->rtable, entry);
+	join->rtindex = list_length(select->rtable);
+	return lappend(joins, join);
+}
+
 /* Returns the parameter that holds the rows.  One more than the most shows that there are
  * more. */
 Param *
@@ -232,7 +278,6 @@ edb_plan_side_query(PlannerInfo *root, const EdbSideQuery *query)
 	RowExpr *row = makeNode(RowExpr);
 	SubLink *array = makeNode(SubLink);
 
-	row->args = copyObject(query->fields);
 	row->row_typeid = RECORDOID;
 	row->row_format = COERCE_EXPLICIT_CALL;
 	row->location = array->location = -1;
@@ -240,6 +285,9 @@ edb_plan_side_query(PlannerInfo *root, const EdbSideQuery *query)
 	select->rtable = side_range_table(root->parse->rtable, query->side->relids);
 	edb_copy_permissions(select, root->parse);
 	select->jointree = side_tree(root, query->side);
+	row->args =
+		(List *) nulled_by_joins((Node *) copyObject(query->fields),
+								 enter_outer_joins(select, (Node *) select->jointree));
 	select->targetList = list_make1(makeTargetEntry((Expr *) row, 1, "row", false));
 	select->limitCount =
 		(Node *) makeConst(INT8OID, -1, InvalidOid, sizeof(int64),
