@@ -4,7 +4,9 @@ SET client_min_messages = warning;
 CREATE TABLE t AS SELECT n, md5(n::text) AS word FROM generate_series(1, 200) n;
 
 SELECT create_summary('s', 't', budget => 'plenty');
+\set VERBOSITY terse
 SELECT create_summary('s', 't', budget => '256 kiB');
+\set VERBOSITY default
 SELECT create_summary('s', 't', budget => '0');
 SELECT create_summary('s', 't', budget => '-1kB');
 SELECT create_summary('s', 't', budget => '1TB');

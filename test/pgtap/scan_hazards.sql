@@ -59,11 +59,11 @@ CREATE FUNCTION total() RETURNS bigint LANGUAGE plpgsql STABLE PARALLEL SAFE
     AS 'BEGIN RETURN (SELECT count(*) FROM divisors); END';
 SET entropydb.approximate = on;
 SELECT is(value_of('SELECT (guarded(), total())'), '(201,300)', 'functions outside a parallel query');
-SET force_parallel_mode = on;
+CALL force_parallel_plans(true);
 SELECT (guarded(), total()) AS in_worker \gset
 SET max_parallel_workers = 0;
 SELECT (guarded(), total()) AS in_leader \gset
-RESET force_parallel_mode;
+CALL force_parallel_plans(false);
 SELECT is(:'in_worker'::text, '(201,301)', 'are exact in a worker');
 SELECT is(:'in_leader'::text, '(201,301)', 'and in the leader, which has plans for them');
 

@@ -85,7 +85,7 @@ SELECT is(value_of('SELECT sum(c) FROM generate_series(1, 3) n
 CREATE TABLE plain AS SELECT generate_series(1, 1000) AS n;
 SELECT is(value_of('SELECT count(*) FROM plain WHERE n <= (SELECT count(*) FROM t WHERE x < 100)'), '100',
           'workers get an estimate from an initplan');
-SET force_parallel_mode = on;
+CALL force_parallel_plans(true);
 SELECT is(value_of('SELECT count(*) FROM t'), '1000', 'the node is never sent to a worker');
 
 \ir include/end.sql

@@ -18,6 +18,12 @@ BEGIN
 END
 $$;
 
+-- The setting has another name since 16.
+CREATE PROCEDURE force_parallel_plans(is_on boolean) LANGUAGE sql AS $$
+    SELECT set_config(name, is_on::text, false) FROM pg_settings
+    WHERE name IN ('force_parallel_mode', 'debug_parallel_query')
+$$;
+
 -- These two change no setting, since that would discard the cached plans.
 CREATE FUNCTION value_of(query text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
