@@ -3,6 +3,7 @@
 # These install the Debian packages that they lack, and never use the machine's own cluster:
 #   make demo
 #   make test [SUITES=unit,regress,isolation,pgtap,tap,package]
+#   make test-servers [SERVERS=16,17,18] [SUITES=...]    on conda-forge's builds; needs micromamba
 #   make bench [DATA=folder] [TABLES=a,b] [EXPERIMENTS=a,b]
 #   make fuzz [SECONDS=60]
 #   make valgrind
@@ -25,7 +26,7 @@ EXTRA_CLEAN = build
 REGRESS = $(sort $(basename $(notdir $(filter-out $(DATA),$(wildcard sql/*.sql)))))
 REGRESS_OPTS = --load-extension=entropydb --encoding=UTF8 --no-locale
 
-SCRIPTED_GOALS = demo test bench lint fuzz valgrind dist deb
+SCRIPTED_GOALS = demo test test-servers bench lint fuzz valgrind dist deb
 
 # The scripted goals must work before PGXS is there, since they are what installs it.
 ifneq ($(filter-out $(SCRIPTED_GOALS),$(or $(MAKECMDGOALS),all)),)
@@ -53,6 +54,10 @@ demo:
 test:
 	@scripts/install-packages $@
 	@scripts/test $(SUITES)
+
+test-servers:
+	@scripts/install-packages test
+	@scripts/test-servers "$(SERVERS)" $(SUITES)
 
 bench:
 	@scripts/install-packages $@

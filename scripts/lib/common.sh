@@ -32,6 +32,21 @@ die() {
     exit 1
 }
 
+# Sets $runnable to those of the test files that the server has the features for.
+choose_runnable_tests() {
+    local file
+
+    runnable=()
+    for file; do
+        if grep -qsw icu "$file" &&
+            ! grep -q '^#define USE_ICU' "$("$pg_config" --includedir-server)/pg_config.h"; then
+            say "Skipping $file: this server was built without ICU."
+        else
+            runnable+=("$file")
+        fi
+    done
+}
+
 # Ends a test suite that is given no files.
 require_tests() {
     if (($# == 0)); then

@@ -36,6 +36,7 @@ copy_installation() {
 
 # Sets $sandbox; $scratch, which belongs to the unprivileged user; and $staged, the prefix
 # of the copy. Puts the copy's programs first on the PATH. The copy lacks the extension.
+# With EDB_TEST_IN_PLACE there is no copy, which is for an installation that is thrown away.
 create_bare_sandbox() {
     local user_umask bindir
 
@@ -45,12 +46,13 @@ create_bare_sandbox() {
     sandbox=$(mktemp -d --tmpdir entropydb.XXXXXX)
     sandbox=$(realpath "$sandbox")
     staged=$sandbox/install
+    [[ -z ${EDB_TEST_IN_PLACE:-} ]] || staged=
     scratch=$sandbox/run
     bindir=$staged$("$pg_config" --bindir)
 
     user_umask=$(umask)
     umask 022
-    copy_installation "$staged"
+    [[ -z $staged ]] || copy_installation "$staged"
     umask "$user_umask"
 
     mkdir -m 700 "$scratch"

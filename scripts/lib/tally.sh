@@ -11,10 +11,11 @@ tally_prove() {
     ' "$1"
 }
 
+# Since 16, pg_regress speaks TAP.
 tally_pg_regress() {
     awk '
-        /^test .* \.\.\. ok / { passed++ }
-        /^test .* \.\.\. FAILED / { failed++ }
+        /^test .* \.\.\. ok / || /^ok [0-9]/ { passed++ }
+        /^test .* \.\.\. FAILED / || /^not ok [0-9]/ { failed++ }
         END { print passed + 0, failed + 0 }
     ' "$1"
 }
