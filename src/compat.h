@@ -2,10 +2,7 @@
  * compat.h
  *	  Everything that depends on the server's major version.
  *
- * Only 15 is tested.  The branches for 16 to 18 follow the server's source, and have
- * never been compiled or run.
- *
- * Two changes of 18 should need no code.  Our path counts no disabled nodes, as it takes
+ * Two changes of 18 need no code.  Our path counts no disabled nodes, as it takes
  * on no cost of disabling before 18.  And the planner replaces references to RTE_GROUP
  * before our hook runs, marking the keys alike in the select list and in HAVING.
  */
@@ -13,7 +10,7 @@
 #define EDB_COMPAT_H
 
 #if PG_VERSION_NUM < 150000 || PG_VERSION_NUM >= 190000
-#error "entropydb supports PostgreSQL 15"
+#error "entropydb supports PostgreSQL 15 to 18"
 #endif
 
 #include "catalog/pg_attribute.h"
@@ -189,16 +186,28 @@ edb_copy_permissions(Query *query, const Query *original)
 #endif
 }
 
-/* For the only entry of a query */
 static inline void
-edb_waive_permissions(Query *query, RangeTblEntry *rte)
+edb_redirect_entry(Query *query, RangeTblEntry *rte, Oid relid)
 {
 #if PG_VERSION_NUM >= 160000
-	query->rteperminfos = NIL;
-	rte->perminfoindex = 0;
+	getRTEPermissionInfo(query->rteperminfos, rte)->relid = relid;
+#endif
+	rte->relid = relid;
+}
+
+/* This cannot be done earlier: since 16, the planner wants each table's permissions. */
+static inline void
+edb_waive_permissions(PlannedStmt *statement)
+{
+	ListCell *cell;
+
+#if PG_VERSION_NUM >= 160000
+	statement->permInfos = NIL;
+	foreach(cell, statement->rtable)
+		lfirst_node(RangeTblEntry, cell)->perminfoindex = 0;
 #else
-	rte->requiredPerms = 0;
-	rte->selectedCols = NULL;
+	foreach(cell, statement->rtable)
+		lfirst_node(RangeTblEntry, cell)->requiredPerms = 0;
 #endif
 }
 

@@ -116,11 +116,10 @@ substitute_member(Query *query, RangeTblEntry *table)
 			names,
 			makeString(pstrdup(column->attisdropped ? "" : NameStr(column->attname))));
 	}
-	table->relid = substitution.member;
+	edb_redirect_entry(query, table, substitution.member);
 	table->relkind = member->rd_rel->relkind;
 	table->alias = NULL;
 	table->eref = makeAlias(RelationGetRelationName(member), names);
-	edb_waive_permissions(query, table);
 	table_close(member, NoLock);
 
 	/* The parser shares nodes, as for BETWEEN, and none may be renumbered twice. */
@@ -289,6 +288,7 @@ edb_plan_on_members(const char *sql)
 	edb_pin_setting("jit", "off");
 	edb_pin_setting("enable_async_append", "on");
 	statement = plan_for_shipping(query, sql);
+	edb_waive_permissions(statement);
 	edb_unpin(guc_level);
 	return statement;
 }

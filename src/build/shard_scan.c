@@ -36,7 +36,7 @@ typedef struct ShardScan
 	const List *expressions;
 	List *descriptions; /* of each shard, as an error cannot look up names */
 	EdbCollector *collector;
-	int merging;		   /* the shard whose result is being read, or NOT_A_SHARD */
+	int merging; /* the shard whose result is being read, or NOT_A_SHARD */
 } ShardScan;
 
 /* A shard's rows may have no places, as under a view.  This one tells it to number them.
