@@ -20,6 +20,8 @@ PGFILEDESC = "entropydb - approximate answers from maximum-entropy summaries"
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c)))
 override DATA = $(wildcard sql/entropydb--*.sql)
 PG_CPPFLAGS = -I$(srcdir)/src
+# In C23, the default of new compilers, the tree walkers of 15 take no callback with arguments.
+PG_CFLAGS = -std=gnu11
 SHLIB_LINK = -lm
 EXTRA_CLEAN = build
 
