@@ -31,6 +31,8 @@ prove_in_sandbox() {
     rm -rf "${build:?}/$suite"
     pgxs_tests=$staged$(dirname "$("$pg_config" --pgxs)")/../test
     run_child env -C "$sandbox" HOME="$scratch" TMPDIR="$scratch" TESTDIR="$scratch" \
+        TESTDATADIR="$scratch/tmp_check" TESTLOGDIR="$scratch/tmp_check/log" \
+        PG_TEST_PORT_DIR="$scratch/ports" \
         LC_ALL=C.UTF-8 PG_REGRESS="$pgxs_tests/regress/pg_regress" "${unprivileged[@]}" \
         prove --norc --failures -I "$pgxs_tests/perl" -I "test/$suite" "${tests[@]}" || status=$?
 

@@ -9,16 +9,31 @@ use IPC::Run;
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 
-our @EXPORT_OK = qw(start_server sql start_psql finish_psql wait_until
+our @EXPORT_OK = qw(start_server start_old_server sql start_psql finish_psql wait_until
   load_recount hold release wait_at_gate);
 
 # Starts a server whose database "postgres" has the extension, and nothing preloaded.
 sub start_server
 {
 	my ($name, @settings) = @_;
-	my $node = PostgreSQL::Test::Cluster->new($name);
 
-	$node->init(extra => ['--encoding=UTF8']);
+	return start_node(PostgreSQL::Test::Cluster->new($name), @settings);
+}
+
+# The same, but of an earlier major version if EDB_TEST_OLD_SERVER names its installation.
+sub start_old_server
+{
+	my ($name, @settings) = @_;
+
+	return start_node(PostgreSQL::Test::Cluster->new($name, install_path => $ENV{EDB_TEST_OLD_SERVER}), @settings);
+}
+
+sub start_node
+{
+	my ($node, @settings) = @_;
+
+	# The default for checksums depends on the version, and pg_upgrade wants them alike.
+	$node->init(extra => [ '--encoding=UTF8', '--data-checksums' ]);
 	$node->append_conf('postgresql.conf', join "\n", 'autovacuum = off', @settings);
 	$node->start;
 	sql($node, 'CREATE EXTENSION entropydb');

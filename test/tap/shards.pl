@@ -3,12 +3,13 @@ use strict;
 use warnings;
 
 use PostgreSQL::Test::Utils;
-use Server qw(start_server sql start_psql finish_psql wait_until load_recount hold release);
+use Server qw(start_server start_old_server sql start_psql finish_psql wait_until load_recount hold release);
 use Test::More;
 
 my $node = start_server('coordinator', 'min_parallel_table_scan_size = 0');
-my %shards = map { $_ => start_server($_, 'log_statement = all') } qw(east west);
-my ($east, $west) = @shards{qw(east west)};
+my $east = start_server('east', 'log_statement = all');
+my $west = start_old_server('west', 'log_statement = all');
+my %shards = (east => $east, west => $west);
 
 sub add_server
 {
@@ -314,7 +315,7 @@ sql(
 	ALTER TABLE t4 ENABLE ROW LEVEL SECURITY;
 	ALTER TABLE t OWNER TO keeper;
 	CREATE USER MAPPING FOR keeper SERVER east OPTIONS (user 'reader', password_required 'false')});
-like(build('t', $plain), qr/ERROR:  user mapping not found for "keeper"/, 'a build goes by the mappings of the owner');
+like(build('t', $plain), qr/ERROR:  user mapping not found for (user )?"keeper"/, 'a build goes by the mappings of the owner');
 sql($node, q{CREATE USER MAPPING FOR keeper SERVER west OPTIONS (user 'reader', password_required 'false')});
 builds_like_copy('an owner with no rights on the partitions', 't', $plain, '0 0');
 sql($node, 'ALTER TABLE t ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY');

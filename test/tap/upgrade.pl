@@ -5,11 +5,11 @@ use warnings;
 
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
-use Server qw(start_server sql load_recount);
+use Server qw(start_old_server sql load_recount);
 use Test::More;
 
 my $preload = "shared_preload_libraries = 'entropydb'\nentropydb.refresh_interval = 0";
-my $old = start_server('old', $preload);
+my $old = start_old_server('old', $preload);
 
 load_recount($old);
 sql(
@@ -17,7 +17,7 @@ sql(
 	CALL make_table('t');
 	CREATE TYPE mood AS ENUM ('sad', 'glad');
 	CREATE TABLE moods AS
-	SELECT 0 AS gone, (enum_range(NULL::mood))[1 + a % 2] AS mood, b::text COLLATE "en-x-icu" AS word FROM t;
+	SELECT 0 AS gone, (enum_range(NULL::mood))[1 + a % 2] AS mood, b::text COLLATE "POSIX" AS word FROM t;
 	ALTER TABLE moods DROP gone;
 	CREATE TABLE histogram AS SELECT word, count(*) FROM moods GROUP BY 1;
 	SELECT summarize('incremental', 't');
@@ -27,36 +27,41 @@ sql(
 	SET ROLE maker;
 	SELECT create_summary_from_counts('counts', '{histogram}');
 	RESET ROLE;
-	DELETE FROM t WHERE id < 4});
+	DELETE FROM t WHERE id < 4;
+	SELECT create_summary('computed', 't', '{"a % 3", "CASE WHEN b IN (1, 2) THEN b END"}')});
 
 my $questions = q{
 	SELECT * FROM edb_summaries ORDER BY name;
 	SELECT * FROM edb_columns;
 	SELECT * FROM edb_statistics ORDER BY 1, 2, 3;
+	SELECT edb_estimate('computed', 'a % 3 = 1');
 	EXPLAIN (COSTS OFF) SELECT mood, edb_count(*) FROM moods GROUP BY 1};
 my $answers = sql($old, $questions);
 like($answers, qr/EntropyDB/, 'a summary answers before the upgrade');
 $old->stop;
 
 my $new = PostgreSQL::Test::Cluster->new('new');
-my $bindir = $old->config_data('--bindir');
-$new->init(extra => ['--encoding=UTF8']);
+$new->init(extra => [ '--encoding=UTF8', '--data-checksums' ]);
 $new->append_conf('postgresql.conf', $preload);
 
 # pg_upgrade writes to the current directory.
 chdir $PostgreSQL::Test::Utils::tmp_check or die "chdir: $!\n";
 command_ok(
 	[
-		'pg_upgrade', '--no-sync', '-d', $old->data_dir, '-D', $new->data_dir, '-b', $bindir, '-B', $bindir,
+		'pg_upgrade', '--no-sync', '-d', $old->data_dir, '-D', $new->data_dir,
+		'-b', $old->config_data('--bindir'), '-B', $new->config_data('--bindir'),
 		'-s', $new->host, '-p', $old->port, '-P', $new->port
 	],
-	'pg_upgrade');
+	'pg_upgrade')
+  or diag map { slurp_file($_) } glob $new->data_dir . '/pg_upgrade_output.d/*/log/pg_upgrade_dump_*.log';
 $new->start;
 is(sql($new, $questions), $answers, 'and all are the same after it');
 is( sql($new, q{INSERT INTO t VALUES (201, 7, 7); SELECT recount(refresh_summary('incremental'))}),
 	'folded; 198 rows; 0 in the log; exact',
 	'the log from before and after is folded');
-is(sql($new, q{DROP TABLE moods; SELECT count(*) FROM edb_summaries}), 2, 'the event triggers work');
+is(sql($new, q{DROP TABLE moods; SELECT count(*) FROM edb_summaries}), 3, 'the event triggers work');
+is( sql($new, q{ALTER TABLE t RENAME a TO c; SELECT columns[1] FROM edb_summaries WHERE name = 'computed'}),
+	'(c % 3)', 'and find what the expressions use');
 is(sql($new, q{DROP EXTENSION entropydb CASCADE; SELECT count(*) FROM pg_trigger}),
 	0, 'and the triggers still go with the extension');
 
