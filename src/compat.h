@@ -29,6 +29,8 @@
 #include "rewrite/rewriteManip.h"
 #include "storage/lock.h"
 #include "utils/acl.h"
+#include "utils/guc.h"
+#include "utils/lsyscache.h"
 #include "utils/regproc.h"
 
 #if PG_VERSION_NUM >= 160000
@@ -393,23 +395,80 @@ edb_regenerates_column(const AlterTableCmd *command)
 
 /* Such a column is NULL in the rows that a trigger sees, whatever a scan gives for it. */
 static inline bool
-edb_is_virtual_column(const FormData_pg_attribute *column)
+edb_is_virtual_column(Oid relid, AttrNumber column)
 {
 #if PG_VERSION_NUM >= 180000
-	return column->attgenerated == ATTRIBUTE_GENERATED_VIRTUAL;
+	return column > 0 && get_attgenerated(relid, column) == ATTRIBUTE_GENERATED_VIRTUAL;
 #else
 	return false;
 #endif
 }
 
-/* The SQL/JSON functions read the time zone with no call that a walker could find. */
+/* The SQL/JSON functions run casts and read the time zone where no walker can see it. */
 static inline bool
-edb_is_json_query(const Node *node)
+edb_hides_function_calls(const Node *node)
 {
 #if PG_VERSION_NUM >= 170000
-	return IsA(node, JsonExpr);
+	return IsA(node, JsonConstructorExpr) || IsA(node, JsonExpr);
+#elif PG_VERSION_NUM >= 160000
+	return IsA(node, JsonConstructorExpr);
 #else
 	return false;
+#endif
+}
+
+/* Mutators visit these, though nothing else can stand in their place. */
+static inline bool
+edb_is_json_clause(const Node *node)
+{
+#if PG_VERSION_NUM >= 170000
+	if (IsA(node, JsonBehavior))
+		return true;
+#endif
+#if PG_VERSION_NUM >= 160000
+	return IsA(node, JsonReturning) || IsA(node, JsonFormat) || IsA(node, JsonValueExpr);
+#else
+	return false;
+#endif
+}
+
+/*
+ * Some nodes give CaseTestExpr a meaning of their own, in all their fields but one.
+ * Returns that field, or NULL for any other node.
+ */
+static inline Node **
+edb_field_outside_own_test(Node *node)
+{
+#if PG_VERSION_NUM >= 160000
+	if (IsA(node, JsonConstructorExpr))
+	{
+		JsonConstructorExpr *json = (JsonConstructorExpr *) node;
+
+		return json->func ? (Node **) &json->func : (Node **) &json->args;
+	}
+#endif
+	if (IsA(node, CaseExpr) && ((CaseExpr *) node)->arg != NULL)
+		return (Node **) &((CaseExpr *) node)->arg;
+	return IsA(node, ArrayCoerceExpr) ? (Node **) &((ArrayCoerceExpr *) node)->arg : NULL;
+}
+
+/* EXPLAIN (GENERIC_PLAN) starts a plan whose $1 has no value. */
+static inline bool
+edb_lacks_parameter_values(int executor_flags)
+{
+#if PG_VERSION_NUM >= 160000
+	return (executor_flags & EXEC_FLAG_EXPLAIN_GENERIC) != 0;
+#else
+	return false;
+#endif
+}
+
+/* The one timeout that would end a background worker.  Autovacuum ignores it too. */
+static inline void
+edb_ignore_transaction_timeout(void)
+{
+#if PG_VERSION_NUM >= 170000
+	SetConfigOption("transaction_timeout", "0", PGC_SUSET, PGC_S_OVERRIDE);
 #endif
 }
 

@@ -87,7 +87,7 @@ refuse_virtual_columns(Relation source, Node *tree)
 	{
 		Form_pg_attribute column = TupleDescAttr(RelationGetDescr(source), i);
 
-		if (edb_is_virtual_column(column) &&
+		if (edb_is_virtual_column(column->attrelid, column->attnum) &&
 			bms_is_member(column->attnum - FirstLowInvalidHeapAttributeNumber, read))
 			ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 							errmsg("virtual column \"%s\" cannot be summarized",
@@ -158,7 +158,7 @@ edb_default_columns(Relation source, StringInfo omissions)
 			edb_omit(
 				omissions, name,
 				psprintf("type %s has no order", format_type_be(attribute->atttypid)));
-		else if (edb_is_virtual_column(attribute))
+		else if (edb_is_virtual_column(attribute->attrelid, attribute->attnum))
 			edb_omit(omissions, name, "virtual");
 		else if (list_length(columns) == EDB_MAX_ATTRIBUTES)
 			edb_omit(omissions, name,

@@ -90,6 +90,15 @@ lock_summary(const char *name)
 	return edb_read_record_and_lock_source(name, true);
 }
 
+static void
+lock_and_invalidate(const EdbRecord *seen, char *fault)
+{
+	EdbRecord *record = lock_summary(seen->name);
+
+	if (record != NULL && record->source == seen->source)
+		invalidate(record, fault);
+}
+
 static List *
 lock_users(const List *objects)
 {
@@ -256,19 +265,47 @@ follow_new_column_name(const RenameStmt *rename)
 	follow_new_member_name(row_types_of(relations), FIELD_CHANGE);
 }
 
+static bool
+reads_input(const EdbRecord *record, const char *name)
+{
+	ListCell *cell;
+
+	foreach(cell, record->columns)
+	{
+		if (edb_reads_input(lfirst(cell), name))
+			return true;
+	}
+	return false;
+}
+
 static void
 invalidate_readers(const char *name, char *fault)
 {
-	ListCell *record;
-	ListCell *column;
+	ListCell *cell;
 
-	foreach(record, edb_read_records(altered_relations()))
+	foreach(cell, edb_read_records(altered_relations()))
 	{
-		foreach(column, ((EdbRecord *) lfirst(record))->columns)
-		{
-			if (edb_reads_input(lfirst(column), name))
-				invalidate(lfirst(record), fault);
-		}
+		if (reads_input(lfirst(cell), name))
+			invalidate(lfirst(cell), fault);
+	}
+}
+
+/* Unlike a new type, this can be given to one partition alone, or under a view. */
+static void
+follow_new_expression(const char *name)
+{
+	List *tables = NIL;
+	ListCell *cell;
+
+	foreach(cell, altered_relations())
+		tables = list_concat_unique_oid(tables, edb_with_ancestors(lfirst_oid(cell)));
+	foreach(cell, edb_read_records(edb_with_views_above(tables)))
+	{
+		const EdbRecord *seen = lfirst(cell);
+
+		if (get_rel_relkind(seen->source) == RELKIND_VIEW || reads_input(seen, name))
+			lock_and_invalidate(
+				seen, psprintf("the expression of column \"%s\" was altered", name));
 	}
 }
 
@@ -288,9 +325,7 @@ follow_alter_table(const AlterTableStmt *alter)
 				command->name,
 				psprintf("the type of column \"%s\" was altered", command->name));
 		else if (edb_regenerates_column(command))
-			invalidate_readers(
-				command->name,
-				psprintf("the expression of column \"%s\" was altered", command->name));
+			follow_new_expression(command->name);
 		else if (command->subtype == AT_DropColumn)
 			invalidate_readers(command->name,
 							   psprintf("column \"%s\" was dropped", command->name));
@@ -311,13 +346,10 @@ follow_new_query(Oid view, Oid stub_view)
 	foreach(cell, edb_read_records(edb_with_views_above(list_make1_oid(view))))
 	{
 		const EdbRecord *seen = lfirst(cell);
-		EdbRecord *record;
 
-		if (view == stub_view && edb_read_baseline(seen->name) == NULL)
-			continue;
-		record = lock_summary(seen->name);
-		if (record != NULL && record->source == seen->source)
-			invalidate(record, psprintf("view \"%s\" was replaced", get_rel_name(view)));
+		if (view != stub_view || edb_read_baseline(seen->name) != NULL)
+			lock_and_invalidate(seen,
+								psprintf("view \"%s\" was replaced", get_rel_name(view)));
 	}
 }
 

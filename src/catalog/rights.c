@@ -22,6 +22,7 @@
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "parser/parse_coerce.h"
+#include "parser/parsetree.h"
 #include "rewrite/rewriteHandler.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
@@ -224,6 +225,7 @@ walk_view_query(Node *node, Walk *walk)
 		walk->verdict = NO_PRIVILEGE;
 	else if (!walk->is_owner &&
 			 ((IsA(node, SQLValueFunction) && exprType(node) == NAMEOID) ||
+			  edb_hides_function_calls(node) ||
 			  check_functions_in_node(node, may_depend_on_role, NULL)))
 		walk->verdict = ROWS_DEPEND_ON_ROLE;
 	else
@@ -333,6 +335,17 @@ edb_callable_columns(const EdbDomain *domain, uint64 columns)
 	return columns;
 }
 
+/* A virtual column would be answered from the columns that it is computed of. */
+static bool
+is_stored_column(const Query *query, const Expr *expression)
+{
+	const Var *column = (const Var *) expression;
+
+	return IsA(expression, Var) &&
+		   !edb_is_virtual_column(rt_fetch(column->varno, query->rtable)->relid,
+								  column->varattno);
+}
+
 /* Are these columns of a locked view just columns of the relation under it? */
 bool
 edb_view_shows_columns(Oid view, const Bitmapset *columns)
@@ -351,7 +364,7 @@ edb_view_shows_columns(Oid view, const Bitmapset *columns)
 
 		if (is_whole_row ||
 			bms_is_member(column->resno - FirstLowInvalidHeapAttributeNumber, columns))
-			shows &= IsA(column->expr, Var);
+			shows = shows && is_stored_column(query, column->expr);
 	}
 	relation_close(relation, NoLock);
 	return shows;

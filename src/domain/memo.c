@@ -100,7 +100,7 @@ has_changing_part(Node *node, void *unused)
 	if (node == NULL)
 		return false;
 	return IsA(node, SQLValueFunction) || IsA(node, CoerceToDomain) ||
-		   IsA(node, XmlExpr) || edb_is_json_query(node) ||
+		   IsA(node, XmlExpr) || edb_hides_function_calls(node) ||
 		   check_functions_in_node(node, may_change, NULL) ||
 		   expression_tree_walker(node, has_changing_part, NULL);
 }

@@ -15,6 +15,7 @@
 #include "optimizer/optimizer.h"
 #include "utils/lsyscache.h"
 
+#include "compat.h"
 #include "domain/bulk.h"
 #include "domain/operand.h"
 
@@ -198,21 +199,13 @@ replace_case_test(Node *node, Node *tested)
 		return NULL;
 	if (IsA(node, CaseTestExpr))
 		return tested;
-
-	/* These two bind a test value of their own, in all but their argument. */
-	if (IsA(node, CaseExpr) && ((CaseExpr *) node)->arg != NULL)
+	if (edb_field_outside_own_test(node) != NULL)
 	{
-		CaseExpr *inner = copyObject((CaseExpr *) node);
+		Node *copy = copyObject(node);
+		Node **field = edb_field_outside_own_test(copy);
 
-		inner->arg = (Expr *) replace_case_test((Node *) inner->arg, tested);
-		return (Node *) inner;
-	}
-	if (IsA(node, ArrayCoerceExpr))
-	{
-		ArrayCoerceExpr *coercion = copyObject((ArrayCoerceExpr *) node);
-
-		coercion->arg = (Expr *) replace_case_test((Node *) coercion->arg, tested);
-		return (Node *) coercion;
+		*field = replace_case_test(*field, tested);
+		return copy;
 	}
 	return expression_tree_mutator(node, replace_case_test, tested);
 }

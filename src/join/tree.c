@@ -15,6 +15,7 @@
 #include "optimizer/optimizer.h"
 #include "utils/lsyscache.h"
 
+#include "compat.h"
 #include "join/tree.h"
 
 typedef struct Builder
@@ -286,10 +287,8 @@ needs_case_value(Node *part, void *unused)
 {
 	if (part == NULL || IsA(part, CaseTestExpr))
 		return part != NULL;
-	if (IsA(part, CaseExpr) && ((CaseExpr *) part)->arg != NULL)
-		return needs_case_value((Node *) ((CaseExpr *) part)->arg, NULL);
-	if (IsA(part, ArrayCoerceExpr))
-		return needs_case_value((Node *) ((ArrayCoerceExpr *) part)->arg, NULL);
+	if (edb_field_outside_own_test(part) != NULL)
+		return needs_case_value(*edb_field_outside_own_test(part), NULL);
 	return expression_tree_walker(part, needs_case_value, NULL);
 }
 
@@ -297,7 +296,8 @@ static bool
 is_value_of_row(Node *part)
 {
 	return !IsA(part, List) && !IsA(part, TargetEntry) && !IsA(part, Aggref) &&
-		   !IsA(part, CaseWhen) && !needs_case_value(part, NULL);
+		   !IsA(part, CaseWhen) && !edb_is_json_clause(part) &&
+		   !needs_case_value(part, NULL);
 }
 
 static Node *

@@ -18,6 +18,7 @@
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
+#include "compat.h"
 #include "maintain/errand.h"
 #include "maintain/refresh.h"
 #include "settings.h"
@@ -52,6 +53,7 @@ edb_begin_errand(Oid database, Oid role, int64 ticket)
 					PGC_S_OVERRIDE);
 	SetConfigOption("default_transaction_read_only", "off", PGC_SUSET, PGC_S_OVERRIDE);
 	SetConfigOption("search_path", "pg_catalog, pg_temp", PGC_SUSET, PGC_S_OVERRIDE);
+	edb_ignore_transaction_timeout();
 	StartTransactionCommand();
 	edb_hold_ticket(ticket);
 	CommitTransactionCommand();

@@ -23,6 +23,7 @@
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
 
+#include "compat.h"
 #include "maintain/doorbell.h"
 #include "maintain/errand.h"
 #include "maintain/launcher.h"
@@ -237,6 +238,7 @@ edb_launcher_main(Datum unused)
 	pqsignal(SIGTERM, die);
 	BackgroundWorkerUnblockSignals();
 	BackgroundWorkerInitializeConnection(NULL, NULL, 0);
+	edb_ignore_transaction_timeout();
 	for (uint64 round = 0;; round++)
 	{
 		wait_for_next_round(nintervals);

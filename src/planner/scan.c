@@ -16,6 +16,7 @@
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
 
+#include "compat.h"
 #include "planner/choose.h"
 #include "planner/scan.h"
 #include "planner/writes.h"
@@ -192,7 +193,8 @@ begin_scan(CustomScanState *node, EState *estate, int flags)
 	state->context = AllocSetContextCreate(CurrentMemoryContext, "entropydb answer",
 										   ALLOCSET_DEFAULT_SIZES);
 	state->is_inside_parallel = IsInParallelMode();
-	if (state->inner_parameters == NULL)
+	if (state->inner_parameters == NULL &&
+		(state->parameters == NIL || !edb_lacks_parameter_values(flags)))
 		prepare_answer(state);
 	else if (state->summary != NULL && (flags & EXEC_FLAG_EXPLAIN_ONLY) != 0)
 		state->staleness = edb_staleness(state->summary);

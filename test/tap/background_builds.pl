@@ -172,6 +172,19 @@ is(state_of($_), $stopped, "a crash leaves summary $_ failed") for qw(s unbuilt)
 sql($node, q{SELECT refresh_summary('s'), drop_summary('unbuilt')});
 is(sql($node, q{SELECT recount('s')}), 'folded; 202 rows; 0 in the log; exact', 'the summary and its log outlast them all');
 
+SKIP:
+{
+	skip 'transaction_timeout is new in PostgreSQL 17', 1 if sql($node, 'SHOW server_version_num') < 170000;
+	local $ENV{PGOPTIONS} = '-c transaction_timeout=0';
+
+	$gate = hold($node, $shut_gate);
+	sql($node, "ALTER DATABASE postgres SET transaction_timeout = '10ms'; $rebuild");
+	wait_until($node, "NOT EXISTS (SELECT FROM $builders AND backend_start > clock_timestamp() - interval '0.5 s')");
+	release($gate);
+	is(outcome(), 'ready|', 'transaction_timeout does not end a worker');
+	sql($node, 'ALTER DATABASE postgres RESET transaction_timeout');
+}
+
 # Slots
 
 my @callers = map { hold($node, $rebuild) } 1 .. 2;
