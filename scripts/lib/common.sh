@@ -32,6 +32,10 @@ die() {
     exit 1
 }
 
+require_version() {
+    [[ $1 =~ ^[0-9]+(\.[0-9]+)?$ ]] || die "\"$1\" is not a version, such as 18 or 17.6"
+}
+
 # Sets $runnable to those of the test files that the server has the features for.
 choose_runnable_tests() {
     local file

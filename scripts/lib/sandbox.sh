@@ -40,6 +40,8 @@ copy_installation() {
 create_bare_sandbox() {
     local user_umask bindir
 
+    [[ -z ${EDB_TEST_IN_PLACE:-} || -n ${PG_CONFIG:-} ]] ||
+        die "EDB_TEST_IN_PLACE changes the installation, so name one in PG_CONFIG"
     forget_postgres_environment
     # A bare name must not come to mean the copy's program, which names other directories.
     pg_config=$(command -v "$pg_config") || die "no pg_config: run scripts/install-packages server"
