@@ -11,13 +11,17 @@ use Test::More;
 my $preload = "shared_preload_libraries = 'entropydb'\nentropydb.refresh_interval = 0";
 my $old = start_old_server('old', $preload);
 
+# If there is ICU, a collation that initdb imports, since its OID may differ in the new cluster
+my $collation =
+  sql($old, q{SELECT collname FROM pg_collation WHERE collprovider = 'i' AND collname LIKE 'en-x-%'}) || 'POSIX';
+
 load_recount($old);
 sql(
-	$old, q{
+	$old, qq{
 	CALL make_table('t');
 	CREATE TYPE mood AS ENUM ('sad', 'glad');
 	CREATE TABLE moods AS
-	SELECT 0 AS gone, (enum_range(NULL::mood))[1 + a % 2] AS mood, b::text COLLATE "POSIX" AS word FROM t;
+	SELECT 0 AS gone, (enum_range(NULL::mood))[1 + a % 2] AS mood, b::text COLLATE "$collation" AS word FROM t;
 	ALTER TABLE moods DROP gone;
 	CREATE TABLE histogram AS SELECT word, count(*) FROM moods GROUP BY 1;
 	SELECT summarize('incremental', 't');
